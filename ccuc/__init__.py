@@ -1,0 +1,1 @@
+"""Day-ahead power-system scheduling under wind uncertainty."""
