@@ -1,0 +1,33 @@
+"""Frozen, validated inputs: components, the network, scenarios."""
+
+from ccuc.system.demand import DeferrableLoad, DemandBid, Load, ShiftableLoad
+from ccuc.system.grid import Bus, Line
+from ccuc.system.phases import ReserveRules
+from ccuc.system.scenarios import Scenarios
+from ccuc.system.settings import SystemSettings
+from ccuc.system.site import Site
+from ccuc.system.storage import Storage
+from ccuc.system.system import TABLES, System
+from ccuc.system.table import Table
+from ccuc.system.tcl import AirConditioners, Tcl
+from ccuc.system.unit import Unit
+
+__all__ = [
+    "TABLES",
+    "AirConditioners",
+    "Bus",
+    "DeferrableLoad",
+    "DemandBid",
+    "Line",
+    "Load",
+    "ReserveRules",
+    "Scenarios",
+    "ShiftableLoad",
+    "Site",
+    "Storage",
+    "System",
+    "SystemSettings",
+    "Table",
+    "Tcl",
+    "Unit",
+]

@@ -1,0 +1,145 @@
+"""Field types, and the base of every validated record.
+
+A record's fields give each input's type, default and meaning, with the unit in its name. Checks,
+table readers and the reference pages all come from them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Self, get_args
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from ccuc.errors import Fault, InputError, suggestion
+
+
+def _label(value: Any) -> Any:
+    return str(value) if isinstance(value, int | np.integer) else value
+
+
+def _profile(value: Any) -> float | tuple[float, ...]:
+    try:
+        values = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError("should be a number, or one number a period") from None
+    if values.ndim > 1:
+        raise ValueError("should be a number, or one number a period")
+    if not np.isfinite(values).all():
+        where = f" in period {np.argmin(np.isfinite(values))}" if values.ndim else ""
+        raise ValueError(f"is missing or infinite{where}")
+    return tuple(values.tolist()) if values.ndim else float(values)
+
+
+def _not_negative(value: float | tuple[float, ...]) -> float | tuple[float, ...]:
+    if np.any(np.less(value, 0)):
+        raise ValueError("should not be negative")
+    return value
+
+
+def _not_nan(value: float) -> float:
+    if math.isnan(value):
+        raise ValueError("is not a number (NaN)")
+    return value
+
+
+def _ascending(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if any(points[i][0] >= points[i + 1][0] for i in range(len(points) - 1)):
+        raise ValueError("should list its points in strictly rising order")
+    return points
+
+
+Label = Annotated[str, BeforeValidator(_label), Field(min_length=1)]
+Number = Annotated[float, Field(allow_inf_nan=False)]
+Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Limit = Annotated[float, AfterValidator(_not_nan), Field(ge=0)]
+"""A bound that may be infinite."""
+Profile = Annotated[float | tuple[float, ...], BeforeValidator(_profile), "profile"]
+"""One number for all periods, or one a period."""
+AmountProfile = Annotated[Profile, AfterValidator(_not_negative)]
+Curve = Annotated[tuple[tuple[Number, Number], ...], AfterValidator(_ascending), "curve"]
+"""Points (x, y) in rising order of x. The field's ``axes`` name the two."""
+
+
+def about(description: str, default: Any = ..., *, axes: tuple[str, str] | None = None) -> Any:
+    """Declare a field with its meaning and default."""
+    extra: Any = {"axes": list(axes)} if axes else None
+    return Field(default, description=description, json_schema_extra=extra)
+
+
+class Record(BaseModel):
+    """A frozen set of fields that reports all its faults at once, as an ``InputError``."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            found = [self._explain(detail) for detail in error.errors()]
+        else:
+            found = list(self._faults())
+        if found:
+            owner = type(self).__name__ + (f" {fields['name']!r}" if "name" in fields else "")
+            raise InputError(*(Fault(f"{owner}: {text}", column=field) for field, text in found))
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some fields changed."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**given | changes)
+
+    def _faults(self) -> Iterator[tuple[str, str]]:
+        """(field, message) for each rule between fields that is broken."""
+        return iter(())
+
+    @classmethod
+    def _explain(cls, detail: Any) -> tuple[str, str]:
+        field = str(detail["loc"][0])
+        if detail["type"] == "extra_forbidden":
+            return field, f"there is no field {field!r}{suggestion(field, cls.model_fields)}"
+        if detail["type"] == "missing":
+            return field, f"{field} is required"
+        text = detail["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        given = detail["input"]
+        return field, f"{field} {text}" + (f" (got {given!r})" if np.isscalar(given) else "")
+
+
+def fields_marked(record: type[BaseModel], mark: str) -> list[str]:
+    """The names of a record's ``"profile"`` or ``"curve"`` fields."""
+
+    def holds(annotation: Any) -> bool:
+        return annotation == mark or any(holds(part) for part in get_args(annotation))
+
+    return [
+        name
+        for name, field in record.model_fields.items()
+        if mark in field.metadata or holds(field.annotation)
+    ]
+
+
+class Component(Record):
+    """A named part of a power system."""
+
+    name: Label = about("Name, unique in its table.")
+
+    def _exceeds(self, low: str, high: str) -> Iterator[tuple[str, str]]:
+        """A fault where field ``low`` is above field ``high``."""
+        small, large = getattr(self, low), getattr(self, high)
+        if small is None or large is None:
+            return
+        if isinstance(small, float) and isinstance(large, float):
+            if small > large:
+                yield low, f"{low} ({small:g}) is above {high} ({large:g})"
+        elif np.size(small) == np.size(large) or 1 in (np.size(small), np.size(large)):
+            above = np.flatnonzero(np.greater(small, np.add(large, 1e-9)))
+            if above.size:
+                yield low, f"{low} is above {high} in period {above[0]}"
+
+
+class Connected(Component):
+    """A component that sits at one bus."""
+
+    bus: Label = about("The bus it is connected to.", "1")
