@@ -1,0 +1,113 @@
+"""A forecast and its errors from a cluster of similar days."""
+
+from numbers import Real
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from forecasting.copula import Copula, sample_quantiles
+from forecasting.errors import HistoryError
+from forecasting.history import (
+    Array,
+    Capacity,
+    as_share,
+    checked_power,
+    complete_days,
+    daily_trajectories,
+    site_capacities,
+    with_total,
+)
+from forecasting.model import ErrorModel, whole_number
+
+FEWEST_DAYS = 5
+
+
+class TrajectoryClusters(ErrorModel):
+    """Cluster the days that start alike, and take one cluster as the ways a day may go.
+
+    The candidates are the third of the days (at least `cluster_days`) whose total output in the
+    first period is nearest `initial_state`, a share of capacity that defaults to the median.
+    k-means splits them into clusters of `cluster_days` days on average. The largest one whose
+    mean output is at least `min_mean_output`, a share of capacity too, is kept. Its day nearest
+    the centre is the forecast, and its spread around that day gives the errors.
+
+    After `fit`, `members_` holds the cluster's days and `central_day_` the forecast's.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: int = 0,
+        capacity: Capacity = None,
+        periods: int = 24,
+        period_minutes: int = 60,
+        initial_state: float | None = None,
+        min_mean_output: float = 0.0,
+        cluster_days: int = 50,
+    ) -> None:
+        super().__init__(
+            seed=seed, capacity=capacity, periods=periods, period_minutes=period_minutes
+        )
+        self.initial_state = (
+            None if initial_state is None else _share(initial_state, "initial_state")
+        )
+        self.min_mean_output = _share(min_mean_output, "min_mean_output")
+        self.cluster_days = whole_number(cluster_days, "cluster_days", least=FEWEST_DAYS)
+
+    def fit(self, history: pd.DataFrame) -> Self:
+        """Fit on past output in MW, one column a site."""
+        history = checked_power(history, "history")
+        self._history_step(history)
+        dates, days = daily_trajectories(
+            history, "history", periods=self.periods, minutes=self.period_minutes
+        )
+        complete = complete_days(days, needed=FEWEST_DAYS)
+        capacity = site_capacities(self.capacity, {"history": history})
+        limits = with_total(capacity.to_numpy())
+        dates, days = dates[complete], np.minimum(days[complete], limits[:-1])
+        shares = as_share(with_total(days), limits)
+
+        candidates = self._starting_alike(shares[:, 0, -1])
+        members = candidates[self._cluster(days[candidates], shares[candidates, :, -1])]
+        distances = np.square(days[members] - days[members].mean(axis=0)).sum(axis=(1, 2))
+        central = members[distances.argmin()]
+
+        law = Copula.fit(sample_quantiles(shares[members]) * limits[:, None], shares[members])
+        self.members_, self.central_day_ = dates[members], dates[central]
+        self._set_fit(law, days[central], capacity, complete, self.periods)
+        return self
+
+    def _starting_alike(self, starts: Array) -> NDArray[np.intp]:
+        state = np.median(starts) if self.initial_state is None else self.initial_state
+        nearest = np.argsort(np.abs(starts - state), kind="stable")
+        return np.sort(nearest[: max(len(starts) // 3, self.cluster_days)])
+
+    def _cluster(self, days: Array, output: Array) -> NDArray[np.bool_]:
+        """Mark the days of the largest cluster with enough mean `output`."""
+        labels = self._labels(days.reshape(len(days), -1))
+        clusters = [labels == label for label in np.unique(labels)]
+        clusters = [cluster for cluster in clusters if cluster.sum() >= FEWEST_DAYS]
+        eligible = [c for c in clusters if output[c].mean() >= self.min_mean_output]
+        if not eligible:
+            best = max(output[cluster].mean() for cluster in clusters)
+            raise HistoryError(
+                f"no cluster has a mean output of {self.min_mean_output:.1%} of capacity; the "
+                f"highest is {best:.1%}. Lower min_mean_output or raise initial_state"
+            )
+        return max(eligible, key=np.count_nonzero)
+
+    def _labels(self, points: Array) -> NDArray[np.intp]:
+        count = min(len(points) // self.cluster_days, len(np.unique(points, axis=0)))
+        if count <= 1:
+            return np.zeros(len(points), dtype=np.intp)
+        from sklearn.cluster import KMeans  # Slow to import, and needed only here.
+
+        return KMeans(count, n_init=10, random_state=self.seed % 2**32).fit_predict(points)
+
+
+def _share(value: float, name: str) -> float:
+    if not isinstance(value, Real) or not 0 <= value <= 1:
+        raise HistoryError(f"{name} is a share of capacity from 0 to 1, not {value!r}")
+    return float(value)

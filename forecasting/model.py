@@ -1,0 +1,109 @@
+"""What every error model shares: options, seeding and sampling."""
+
+from functools import cached_property
+from numbers import Integral
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from forecasting.errors import HistoryError
+from forecasting.history import Array, Capacity, step_minutes
+
+VALUES_A_CHUNK = 2**15
+OWN_STREAM, EXPLICIT_STREAM, RMS_STREAM = range(3)
+
+
+class Law(Protocol):
+    """A fitted distribution of trajectories."""
+
+    def draw(self, n: int, rng: np.random.Generator) -> Array:
+        """Return `n` trajectories in MW, as (n, steps, sites)."""
+
+
+class ErrorModel:
+    """A forecast and a distribution of trajectories around it.
+
+    After `fit`, `forecast_` is the forecast (periods by sites, MW), `capacity_` each site's
+    capacity, `days_used_` the number of complete days and `days_skipped_` of those with gaps.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: int = 0,
+        capacity: Capacity = None,
+        periods: int = 24,
+        period_minutes: int = 60,
+    ) -> None:
+        self.seed = whole_number(seed, "seed", least=0)
+        self.capacity = capacity
+        self.periods = whole_number(periods, "periods")
+        self.period_minutes = whole_number(period_minutes, "period_minutes")
+
+    def sample(self, n: int = 10_000, *, seed: int | None = None) -> Array:
+        """Draw trajectories of actual MW within [0, capacity], as (n, steps, sites).
+
+        Each call goes on along the model's random stream. A `seed` selects a stream of its own,
+        independent of the model's even when the two seeds are equal.
+        """
+        self._require_fit()
+        n = whole_number(n, "the number of scenarios")
+        if seed is None:
+            return self._draw(n, self._rng)
+        return self._draw(n, _stream(whole_number(seed, "seed", least=0), EXPLICIT_STREAM))
+
+    @cached_property
+    def rms_error_(self) -> pd.Series:
+        """Root mean square of the total error in each period, MW, over 10,000 draws."""
+        self._require_fit()
+        totals = self._draw(10_000, _stream(self.seed, RMS_STREAM)).sum(axis=2)
+        forecast = self.forecast_.to_numpy().sum(axis=1, keepdims=True)
+        errors = totals.reshape(len(totals), self.periods, -1) - forecast
+        rms = np.sqrt(np.mean(errors**2, axis=(0, 2)))
+        return pd.Series(rms, self.forecast_.index, name="rms_error")
+
+    def _set_fit(
+        self, law: Law, forecast: Array, capacity: pd.Series, complete: np.ndarray, steps: int
+    ) -> None:
+        periods = pd.RangeIndex(self.periods, name="period")
+        self.forecast_ = pd.DataFrame(forecast, periods, capacity.index)
+        self.capacity_ = capacity
+        self.days_used_ = int(complete.sum())
+        self.days_skipped_ = len(complete) - self.days_used_
+        self._law = law
+        self._shape = (steps, len(capacity))
+        self._rng = _stream(self.seed, OWN_STREAM)
+        vars(self).pop("rms_error_", None)
+
+    def _history_step(self, history: pd.DataFrame) -> int:
+        step = step_minutes(history, "history")
+        if step > self.period_minutes:
+            raise HistoryError(
+                f"history has a {step}-minute step, too coarse to show the errors of "
+                f"{self.period_minutes}-minute periods"
+            )
+        return step
+
+    def _require_fit(self) -> None:
+        if not hasattr(self, "_law"):
+            raise HistoryError(f"this {type(self).__name__} is not fitted yet: call fit first")
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Array:
+        trajectories = np.empty((n, *self._shape))
+        size = max(VALUES_A_CHUNK // trajectories[0].size, 16)
+        for start in range(0, n, size):
+            chunk = trajectories[start : start + size]
+            chunk[:] = self._law.draw(len(chunk), rng)
+        return trajectories
+
+
+def whole_number(value: int, name: str, *, least: int = 1) -> int:
+    """Check an integer option."""
+    if not isinstance(value, Integral) or value < least:
+        raise HistoryError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def _stream(seed: int, purpose: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose,)))
