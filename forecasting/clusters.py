@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from forecasting.copula import Copula, sample_quantiles
 from forecasting.errors import HistoryError
 from forecasting.history import (
+    FEWEST_DAYS,
     Array,
     Capacity,
     as_share,
@@ -20,8 +21,6 @@ from forecasting.history import (
     with_total,
 )
 from forecasting.model import ErrorModel, whole_number
-
-FEWEST_DAYS = 5
 
 
 class TrajectoryClusters(ErrorModel):
@@ -60,10 +59,8 @@ class TrajectoryClusters(ErrorModel):
         """Fit on past output in MW, one column a site."""
         history = checked_power(history, "history")
         self._history_step(history)
-        dates, days = daily_trajectories(
-            history, "history", periods=self.periods, minutes=self.period_minutes
-        )
-        complete = complete_days(days, needed=FEWEST_DAYS)
+        dates, days = daily_trajectories(history, periods=self.periods, minutes=self.period_minutes)
+        complete = complete_days(days)
         capacity = site_capacities(self.capacity, {"history": history})
         limits = with_total(capacity.to_numpy())
         dates, days = dates[complete], np.minimum(days[complete], limits[:-1])
@@ -76,7 +73,7 @@ class TrajectoryClusters(ErrorModel):
 
         law = Copula.fit(sample_quantiles(shares[members]) * limits[:, None], shares[members])
         self.members_, self.central_day_ = dates[members], dates[central]
-        self._set_fit(law, days[central], capacity, complete, self.periods)
+        self._set_fit(law, days[central], capacity, complete)
         return self
 
     def _starting_alike(self, starts: Array) -> NDArray[np.intp]:

@@ -16,6 +16,7 @@ Capacity: TypeAlias = Mapping[Any, float] | pd.Series | float | None
 MINUTE = pd.Timedelta(minutes=1)
 MINUTES_A_DAY = 24 * 60
 ROUNDING = 1e-6
+FEWEST_DAYS = 5
 
 
 def checked_power(frame: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -72,14 +73,14 @@ def step_minutes(frame: pd.DataFrame, name: str) -> int:
 
 
 def daily_trajectories(
-    frame: pd.DataFrame, name: str, *, periods: int, minutes: int, start_minute: int = 0
+    frame: pd.DataFrame, *, periods: int, minutes: int, start_minute: int = 0
 ) -> tuple[pd.DatetimeIndex, Array]:
-    """Return the days' start times and their mean MW as (days, periods, sites).
+    """Cut a regular frame into days: their start times, and mean MW as (days, periods, sites).
 
     A trajectory starts `start_minute` after each midnight, so those longer than a day overlap.
     A period that the frame does not wholly cover is NaN.
     """
-    step = step_minutes(frame, name)
+    step = (frame.index[1] - frame.index[0]) // MINUTE
     first = frame.index[0].normalize() + start_minute * MINUTE
     if first > frame.index[0]:
         first -= MINUTES_A_DAY * MINUTE
@@ -99,13 +100,13 @@ def daily_trajectories(
     return pd.date_range(first, periods=days, freq="D"), trajectories
 
 
-def complete_days(trajectories: Array, *, needed: int) -> NDArray[np.bool_]:
-    """Mark the days without gaps, of which there must be `needed`."""
+def complete_days(trajectories: Array) -> NDArray[np.bool_]:
+    """Mark the days without gaps, of which there must be `FEWEST_DAYS`."""
     complete = ~np.isnan(trajectories).any(axis=(1, 2))
-    if complete.sum() < needed:
+    if complete.sum() < FEWEST_DAYS:
         raise HistoryError(
             f"too little history: {complete.sum()} complete days "
-            f"({(~complete).sum()} more have gaps), but at least {needed} are needed"
+            f"({(~complete).sum()} more have gaps), but at least {FEWEST_DAYS} are needed"
         )
     return complete
 

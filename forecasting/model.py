@@ -2,23 +2,16 @@
 
 from functools import cached_property
 from numbers import Integral
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
+from forecasting.copula import Copula
 from forecasting.errors import HistoryError
 from forecasting.history import Array, Capacity, step_minutes
 
 VALUES_A_CHUNK = 2**15
 OWN_STREAM, EXPLICIT_STREAM, RMS_STREAM = range(3)
-
-
-class Law(Protocol):
-    """A fitted distribution of trajectories."""
-
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
-        """Return `n` trajectories in MW, as (n, steps, sites)."""
 
 
 class ErrorModel:
@@ -64,15 +57,15 @@ class ErrorModel:
         return pd.Series(rms, self.forecast_.index, name="rms_error")
 
     def _set_fit(
-        self, law: Law, forecast: Array, capacity: pd.Series, complete: np.ndarray, steps: int
+        self, law: Copula, forecast: Array, capacity: pd.Series, complete: np.ndarray
     ) -> None:
         periods = pd.RangeIndex(self.periods, name="period")
-        self.forecast_ = pd.DataFrame(forecast, periods, capacity.index)
+        self.forecast_ = pd.DataFrame(forecast, periods, capacity.index, copy=True)
         self.capacity_ = capacity
         self.days_used_ = int(complete.sum())
         self.days_skipped_ = len(complete) - self.days_used_
         self._law = law
-        self._shape = (steps, len(capacity))
+        self._shape = (len(law.quantiles), len(capacity))
         self._rng = _stream(self.seed, OWN_STREAM)
         vars(self).pop("rms_error_", None)
 
