@@ -1,1 +1,9 @@
-"""Day-ahead power-system scheduling under wind uncertainty."""
+"""Day-ahead unit commitment and reserves under wind uncertainty, with checked risk.
+
+Names load on first use, so that importing ccuc costs next to nothing. ``__init__.pyi`` lists them.
+"""
+
+import lazy_loader
+
+__version__ = "1.0.0"
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

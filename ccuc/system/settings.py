@@ -29,4 +29,7 @@ class SystemSettings(Record):
         "the period's ramp, as in pglib-uc.",
         None,
     )
+    spinning_shortfall_price: Amount | None = about(
+        "$/MW an hour of spinning reserve not held. Unset, all must be.", None
+    )
     line_security: bool = about("Keep flows within ratings after any one line's outage.", False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +48,22 @@ class Uncertainty:
             return total, total
         by_period = total.reshape(len(total), self.scenarios.periods, -1)
         return by_period.min(axis=2), by_period.max(axis=2)
+
+    def extent(self, counts: Sequence[int] | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's least and greatest error in injection, periods × columns.
+
+        With ``counts``, each period looks at only so many of the first scenarios.
+        """
+        errors, shape = self.scenarios.errors, (self.scenarios.periods, -1, len(self.names))
+        if not self.names:
+            return (np.zeros((self.scenarios.periods, 0)),) * 2
+        ends = np.empty((2, self.scenarios.periods, len(self.names)))
+        sizes = np.full(self.scenarios.periods, len(errors) if counts is None else counts)
+        for size in np.unique(sizes):
+            for end, pick in zip(ends, (np.min, np.max), strict=True):
+                by_step = pick(errors[:size], axis=0).reshape(shape)
+                end[sizes == size] = pick(by_step, axis=1)[sizes == size]
+        return (ends * self.signs).min(axis=0), (ends * self.signs).max(axis=0)
 
     def realised(self) -> tuple[np.ndarray, np.ndarray]:
         """Mean site output and demand by period, each as components × (scenario, period)."""

@@ -1,0 +1,1 @@
+"""One module a component, each turning its data into cvxpy terms."""

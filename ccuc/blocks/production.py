@@ -1,0 +1,160 @@
+"""What a unit's output costs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import cvxpy as cp
+import numpy as np
+
+from ccuc.blocks.algebra import entries, rows_of, times, total, variable
+from ccuc.blocks.ramping import OutputLimits, Status
+from ccuc.blocks.squares import tangent_points
+from ccuc.blocks.terms import Block, Cuts, Terms
+from ccuc.blocks.timeline import Timeline
+from ccuc.system import System, Table, Unit
+
+_FIRST_ERROR = 2e-3
+"""The first tangents miss a quadratic cost by about this share of the cost at full output."""
+
+
+class ProductionCost(Block):
+    """A convex cost as its value at minimum output, its first slope, and the ``bend`` above that.
+
+    The bend is held above tangents, bend ≥ slope · above + intercept · on, which is exact for a
+    piecewise-linear cost. A quadratic one gains tangents where solutions land, so the model's
+    cost is always a lower bound and ends equal to the true one. A tangent is lifted in the periods
+    next to a start or stop, where the unit cannot reach it.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        timeline: Timeline,
+        status: Status,
+        above: cp.Variable,
+        limits: OutputLimits,
+    ) -> None:
+        self._system, self._timeline, self._status = system, timeline, status
+        self._above, self._limits = above, limits
+        self._curves = _Curves(system.units)
+        self._unit, self._touch = self._curves.first_tangents()
+        self._bent = np.unique(self._unit)
+        shape = (len(self._bent), timeline.size)
+        self._bend = variable("cost_bend", shape) if self._bent.size else None
+
+    def terms(self) -> Terms:
+        units, curves, hours = self._system.units, self._curves, self._timeline.hours
+        running = times(~self._status.out, self._status.on)
+        energy = total(curves.at_minimum[:, None], running)
+        energy += total(curves.first_slope[:, None], self._above)
+        if self._bend is not None:
+            energy += cp.sum(self._bend, axis=0)
+        costs = {
+            "energy": hours * energy,
+            "no_load": total(hours * units.column("no_load_cost"), running),
+        }
+        penalty = hours * self._system.settings.emission_price * units.column("emissions_t_per_mwh")
+        if penalty.any():
+            costs["emissions"] = total(
+                penalty, times(units.column("min_mw"), running) + self._above
+            )
+        return Terms(constraints=[] if self._bend is None else [self._tangents()], costs=costs)
+
+    def cuts(self) -> Sequence[Cuts]:
+        quadratic = self._curves.quadratic[self._bent, None]
+        if self._bend is None or not quadratic.any():
+            return ()
+        on = self._status.on.value[self._bent]
+        level = self._above.value[self._bent] / np.maximum(on, 1e-9)
+        level = np.clip(level, 0, self._curves.span[self._bent, None])
+        missed = on * self._curves.bend(self._bent[:, None], level)[0] - self._bend.value
+        row, node, touch = tangent_points(level, missed, quadratic)
+        if not row.size:
+            return ()
+        unit, size = self._bent[row], self._timeline.size
+        touch = np.clip(touch, 0, self._curves.span[unit])
+        value, slope = self._curves.bend(unit, touch)
+        terms = [
+            (self._above, entries(unit * size + node, slope, self._above.size)),
+            (self._status.on, entries(unit * size + node, value - slope * touch, self._above.size)),
+            (self._bend, entries(row * size + node, -1, self._bend.size)),
+        ]
+        understated = np.maximum(missed, 0).sum(axis=0) @ self._timeline.weight
+        understated *= self._timeline.hours
+        return [Cuts(terms=terms, upper=np.zeros(len(row)), understated=understated)]
+
+    def _tangents(self) -> cp.Constraint:
+        unit, touch, limits = self._unit, self._touch, self._limits
+        value, slope = self._curves.bend(unit, touch)
+        intercept = value - slope * touch
+
+        def lift(reach: np.ndarray) -> np.ndarray:
+            nearest = np.minimum(reach[unit, 0], touch)
+            gap = self._curves.bend(unit, nearest)[0] - slope * nearest - intercept
+            return np.where(gap > 1e-7, gap, 0)
+
+        by_start, by_stop = lift(limits.at_start), lift(limits.at_stop)
+        by_stop = np.where(limits.min_run[unit, 0] > 1, by_stop, np.maximum(by_stop - by_start, 0))
+        on, start, stop, _ = self._status
+        stopping = self._timeline.window(stop, np.ones((stop.shape[0], 1)), ahead=True)
+        parts = ((slope, self._above), (intercept, on), (by_start, start), (by_stop, stopping))
+        line = sum(entries(unit, weight, part.shape[0]) @ part for weight, part in parts)
+        return line <= rows_of(self._bend, np.searchsorted(self._bent, unit))
+
+
+class _Curves:
+    """Every unit's hourly cost, without no-load, as a function of output above the minimum."""
+
+    def __init__(self, units: Table[Unit]) -> None:
+        self._least = units.values("min_mw")
+        self.span = units.values("max_mw") - self._least
+        self.quadratic = units.values("quadratic_price")
+        self._linear = units.values("energy_price")
+        pieces = [_pieces(unit) for unit in units]
+        width = max(map(len, pieces))
+        padded = np.array([rows + rows[-1:] * (width - len(rows)) for rows in pieces])
+        self._slopes, self._intercepts = padded[..., 0], padded[..., 1]
+        self._corners = [np.array([mw for mw, _ in unit.cost_curve[1:-1]]) for unit in units]
+        everyone = np.arange(len(units))
+        self.at_minimum = self._cost(everyone, np.zeros(len(units)))[0]
+        self.first_slope = self._cost(everyone, np.zeros(len(units)), nudge=1e-7)[1]
+
+    def bend(self, unit: np.ndarray, above: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Value and slope of the cost beyond its first tangent."""
+        value, slope = self._cost(unit, above)
+        first = self.first_slope[unit]
+        return value - self.at_minimum[unit] - first * above, slope - first
+
+    def first_tangents(self) -> tuple[np.ndarray, np.ndarray]:
+        """(unit, output above the minimum) of the tangents that the model starts with."""
+        full = np.abs(self._cost(np.arange(len(self.span)), self.span)[0])
+        needed = self.span / 2 * np.sqrt(self.quadratic / (_FIRST_ERROR * np.maximum(full, 1)))
+        points = []
+        for unit, span in enumerate(self.span):
+            corners = self._corners[unit] - self._least[unit]
+            edges = np.append(corners[(corners > 1e-6) & (corners < span - 1e-6)], span)
+            even = np.linspace(0, span, min(int(np.ceil(needed[unit])), 12) + 1)[1:]
+            points.append(np.concatenate([(edges[:-1] + edges[1:]) / 2, even]))
+        units = np.repeat(np.arange(len(points)), [len(row) for row in points])
+        return units, np.concatenate(points)
+
+    def _cost(
+        self, unit: np.ndarray, above: np.ndarray, nudge: float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        mw = self._least[unit] + above
+        slopes = np.broadcast_to(self._slopes[unit], (*mw.shape, self._slopes.shape[1]))
+        lines = slopes * (mw[..., None] + nudge) + self._intercepts[unit]
+        piece = np.take_along_axis(slopes, lines.argmax(axis=-1)[..., None], -1)[..., 0]
+        linear, quadratic = self._linear[unit], self.quadratic[unit]
+        value = lines.max(axis=-1) + linear * mw + quadratic * mw**2
+        return value, piece + linear + 2 * quadratic * mw
+
+
+def _pieces(unit: Unit) -> list[tuple[float, float]]:
+    """(slope, intercept) of each straight piece of a unit's cost curve."""
+    if len(unit.cost_curve) < 2:
+        return [(0.0, unit.cost_curve[0][1] if unit.cost_curve else 0.0)]
+    slopes = [(d - b) / (c - a) for (a, b), (c, d) in pairwise(unit.cost_curve)]
+    return [(m, y - m * x) for m, (x, y) in zip(slopes, unit.cost_curve, strict=False)]

@@ -1,0 +1,1 @@
+"""Each formulation picks blocks, and no more."""

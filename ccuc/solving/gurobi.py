@@ -1,0 +1,103 @@
+"""Gurobi, behind the same interface as HiGHS."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from scipy import sparse
+
+from ccuc.errors import SolverError
+from ccuc.solving.program import Outcome, Program
+
+try:
+    import gurobipy
+    from gurobipy import GRB
+except ImportError:
+    raise SolverError(
+        'Gurobi is not installed: add the extra with pip install ".[gurobi]", or use HiGHS'
+    ) from None
+
+
+@contextmanager
+def _explained(program: Program) -> Iterator[None]:
+    try:
+        yield
+    except gurobipy.GurobiError as error:
+        if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise SolverError(f"Gurobi failed: {error}") from None
+        rows, columns = program.matrix.shape
+        raise SolverError(
+            f"this model has {columns:,} variables and {rows:,} constraints, but the licence that "
+            "comes with gurobipy allows 2,000 of each. Install a full licence, or use HiGHS"
+        ) from None
+
+
+class Gurobi:
+    """An ``Engine`` on Gurobi."""
+
+    def __init__(self, program: Program, threads: int) -> None:
+        self._program = program
+        with _explained(program):
+            environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": threads})
+            self._model = gurobipy.Model(env=environment)
+            self._x = self._model.addMVar(
+                len(program.cost), lb=program.lower, ub=program.upper, obj=program.cost
+            )
+            self._model.ObjCon = program.offset
+            sense = np.where(np.isfinite(program.row_lower), "=", "<")
+            self._model.addMConstr(program.matrix, self._x, sense, program.row_upper)
+
+    def add_rows(self, matrix: sparse.csr_array, upper: np.ndarray) -> None:
+        self._model.addMConstr(matrix, self._x, "<", upper)
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._x[columns].LB, self._x[columns].UB = lower, upper
+
+    def set_cost(self, columns: np.ndarray, cost: np.ndarray) -> None:
+        self._x[columns].Obj = cost
+
+    def solve_linear(self, seconds: float) -> Outcome:
+        status = self._run(seconds)
+        if status != GRB.OPTIMAL:
+            return self._failure(status)
+        objective, duals = self._model.ObjVal, np.array(self._model.getAttr("Pi"))
+        return Outcome("solved", self._x.X, objective, objective, duals, self._x.RC)
+
+    def solve_integer(
+        self,
+        seconds: float,
+        gap: float,
+        *,
+        start: np.ndarray | None = None,
+        good_enough: float = -math.inf,
+        nodes: int | None = None,
+    ) -> Outcome:
+        model, integer = self._model, self._program.integer
+        self._x.VType = np.where(integer, "I", "C")
+        model.Params.MIPGap, model.Params.BestObjStop = gap, good_enough
+        model.Params.NodeLimit = nodes or math.inf
+        if start is not None:
+            self._x.Start = np.where(integer, np.round(start), GRB.UNDEFINED)
+        status = self._run(seconds)
+        if not model.SolCount:
+            return self._failure(status)
+        solved = status == GRB.OPTIMAL
+        return Outcome("solved" if solved else "stopped", self._x.X, model.ObjVal, model.ObjBound)
+
+    def _run(self, seconds: float) -> int:
+        self._model.Params.TimeLimit = seconds
+        with _explained(self._program):
+            self._model.optimize()
+        if self._model.Status == GRB.INTERRUPTED:
+            raise KeyboardInterrupt
+        return self._model.Status
+
+    def _failure(self, status: int) -> Outcome:
+        if status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+            return Outcome("infeasible")
+        if status in (GRB.TIME_LIMIT, GRB.NODE_LIMIT):
+            return Outcome("stopped")
+        raise SolverError(f"Gurobi ended with status {status} and no solution")

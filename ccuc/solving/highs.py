@@ -1,0 +1,133 @@
+"""HiGHS, driven directly so that one instance serves many rounds."""
+
+from __future__ import annotations
+
+import math
+import threading
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ccuc.errors import SolverError
+from ccuc.solving.program import Outcome, Program
+
+_Status = highspy.HighsModelStatus
+_LIMITS = (_Status.kTimeLimit, _Status.kObjectiveTarget, _Status.kSolutionLimit, _Status.kInterrupt)
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+
+
+class Highs:
+    """An ``Engine`` on HiGHS."""
+
+    def __init__(self, program: Program, threads: int) -> None:
+        self._integer = np.flatnonzero(program.integer).astype(np.int32)
+        self._highs = highspy.Highs()
+        self._set(output_flag=False, threads=threads, small_matrix_value=1e-12)
+        matrix = program.matrix
+        status = self._highs.passModel(
+            *matrix.shape[::-1],
+            matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            program.offset,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            matrix.indptr,
+            matrix.indices,
+            matrix.data,
+            np.zeros(matrix.shape[1], np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the model; look for extreme numbers in the data")
+
+    def add_rows(self, matrix: sparse.csr_array, upper: np.ndarray) -> None:
+        lower = np.full(len(upper), -np.inf)
+        self._highs.addRows(
+            len(upper), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def set_cost(self, columns: np.ndarray, cost: np.ndarray) -> None:
+        self._highs.changeColsCost(len(columns), columns, cost)
+
+    def solve_linear(self, seconds: float) -> Outcome:
+        # The limit is on the instance's total running time, not on this call's.
+        self._set(time_limit=self._highs.getRunTime() + seconds)
+        status = self._run()
+        if status not in (_Status.kOptimal, *_LIMITS, *_INFEASIBLE, _Status.kUnbounded):
+            self._highs.clearSolver()  # An old basis can be too ill-conditioned to go on from.
+            self._set(solver="ipm")
+            status = self._run()
+            self._set(solver="choose")
+        if status != _Status.kOptimal:
+            return self._failure(status)
+        solution, objective = self._highs.getSolution(), self._highs.getObjectiveValue()
+        x, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        return Outcome("solved", x, objective, objective, duals, np.array(solution.col_dual))
+
+    def solve_integer(
+        self,
+        seconds: float,
+        gap: float,
+        *,
+        start: np.ndarray | None = None,
+        good_enough: float = -math.inf,
+        nodes: int | None = None,
+    ) -> Outcome:
+        highs, count = self._highs, len(self._integer)
+        highs.changeColsIntegrality(count, self._integer, np.ones(count, np.uint8))
+        self._set(time_limit=float(seconds), mip_rel_gap=float(gap), objective_target=good_enough)
+        self._set(mip_max_nodes=nodes or highspy.kHighsIInf)
+        if start is not None:
+            highs.setSolution(count, self._integer, np.round(start[self._integer]))
+        status, info = self._run(), highs.getInfo()
+        if status not in (_Status.kOptimal, *_LIMITS):
+            return self._failure(status)
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return Outcome("stopped", bound=info.mip_dual_bound)
+        return Outcome(
+            "solved" if status == _Status.kOptimal else "stopped",
+            np.array(highs.getSolution().col_value),
+            info.objective_function_value,
+            info.mip_dual_bound,
+        )
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def _run(self) -> highspy.HighsModelStatus:
+        """Solve on a thread of its own, so that Ctrl-C reaches Python at once."""
+        done = threading.Event()
+
+        def work() -> None:
+            try:
+                self._highs.run()
+                self._highs.resetGlobalScheduler(False)
+            finally:
+                done.set()
+
+        threading.Thread(target=work, daemon=True).start()
+        try:
+            while not done.wait(0.2):
+                pass
+        except KeyboardInterrupt:
+            self._set(time_limit=0.0)
+            done.wait(5)
+            raise
+        return self._highs.getModelStatus()
+
+    def _failure(self, status: highspy.HighsModelStatus) -> Outcome:
+        if status in _INFEASIBLE:
+            return Outcome("infeasible")
+        if status in _LIMITS:
+            return Outcome("stopped")
+        if status == _Status.kUnbounded:
+            raise SolverError("the cost has no lower limit; look for a variable with no bounds")
+        raise SolverError(f"HiGHS failed: {self._highs.modelStatusToString(status)}")
