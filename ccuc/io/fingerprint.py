@@ -15,13 +15,15 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
+from ccuc.system import Scenarios, System
+
 
 def fingerprint(*objects: object) -> str:
-    """The SHA-256 of JSON-like values, arrays, frames, dataclasses and pydantic models.
+    """The SHA-256 of JSON-like values, arrays, frames, models, systems and scenarios.
 
     It is the same in every process, on every machine and in later releases. Numbers count by
     value (1 is 1.0), whatever their width or byte order, and a mapping's order does not count.
-    A model or dataclass counts by its class's name and the fields that differ from their
+    A pydantic model or dataclass counts by its class's name and the fields that differ from their
     defaults, so that a field added later leaves the fingerprint as it was.
     """
     return hashlib.sha256(_text(objects).encode()).hexdigest()
@@ -69,6 +71,12 @@ def _canonical(value: Any) -> Any:
         case pd.DataFrame():
             columns = [(name, column.to_numpy()) for name, column in value.items()]
             return ["frame", _canonical(value.index), _canonical(columns)]
+        case System():
+            tables = {name: list(table) for name, table in value.tables.items() if table}
+            return ["system", _canonical([tables, value.settings])]
+        case Scenarios():
+            parts = [value.forecast, value.named, value.errors, value.probabilities, value.outages]
+            return ["scenarios", _canonical(parts)]
     return ["object", type(value).__name__, _canonical(dict(_set_fields(value)))]
 
 

@@ -14,6 +14,7 @@ from pydantic import create_model
 from ccuc.errors import InputError, OutputError
 from ccuc.io.store import Store, fingerprint
 from ccuc.jobs import Runner, run_missing
+from ccuc.system import Load, Scenarios, System, Unit
 
 json_values = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False) | st.text(),
@@ -155,16 +156,28 @@ def test_the_fingerprint_tells_values_apart():
 
 
 def test_a_field_added_later_keeps_the_fingerprint():
-    old = create_model("Unit", size=(float, ...))
-    new = create_model("Unit", size=(float, ...), ramp=(float, math.inf))
+    old = create_model("Plant", size=(float, ...))
+    new = create_model("Plant", size=(float, ...), ramp=(float, math.inf))
     other = create_model("Line", size=(float, ...))
     assert fingerprint(old(size=1)) == fingerprint(new(size=1, ramp=math.inf))
     assert fingerprint(old(size=1)) != fingerprint(new(size=1, ramp=2))
     assert fingerprint(old(size=1)) != fingerprint(other(size=1))
 
     @dataclass
-    class Unit:
+    class Plant:
         size: float
         tags: list = field(default_factory=list)
 
-    assert fingerprint(Unit(1)) == fingerprint(old(size=1)) != fingerprint(Unit(1, ["a"]))
+    assert fingerprint(Plant(1)) == fingerprint(old(size=1)) != fingerprint(Plant(1, ["a"]))
+
+
+def test_systems_and_scenarios_count_by_their_contents():
+    def system(mw):
+        return System(units=[Unit(name="g", max_mw=9)], loads=[Load(name="d", mw=[mw, 2])])
+
+    used = system(1)
+    assert used.network is not None
+    assert fingerprint(used) == fingerprint(system(1.0)) != fingerprint(system(2))
+    samples = np.ones((2, 1, 1))
+    variants = [{}, {}, {"probabilities": [0.2, 0.8]}, {"outages": {"g": [[True], [False]]}}]
+    assert len({fingerprint(Scenarios([[1]], samples, **extra)) for extra in variants}) == 3
