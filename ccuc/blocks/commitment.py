@@ -141,7 +141,7 @@ def _fixed_status(
         ~(np.abs(given - status) < 1e-6) | (status < lower) | (status > upper)
     ):
         raise InputError(
-            f"the commitment of unit {units.names[row]!r} cannot be {given[row, period]:g} in period "
-            f"{period}: it must be 0 or 1, and respect must_run and the initial state"
+            f"the commitment of unit {units.names[row]!r} cannot be {given[row, period]:g} "
+            f"in period {period}: it must be 0 or 1, and respect must_run and the initial state"
         )
     return status

@@ -68,7 +68,7 @@ class Swings:
         return (weights * points).sum(axis=-1), points
 
     def coefficients(self, watch: Watch, points: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-        """At these errors: the flow that they drive, and the fraction of each move that they call."""
+        """The flow that these errors drive, and the fraction of each move that they call."""
         driven = (watch.combine(self._by_column) * points[:, :-2]).sum(axis=1)
         return driven, [points[:, way - 2] * self._per_mw[way][watch.node] for way in (0, 1)]
 

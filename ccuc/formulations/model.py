@@ -86,7 +86,7 @@ class Model:
             )
 
     def solve(self, *, solver: Solver | None = None) -> Schedule:
-        """The best schedule. Raises ``InfeasibleError``, or ``NoSolutionError`` when out of time."""
+        """The best schedule. Raises ``InfeasibleError``, or ``NoSolutionError`` if out of time."""
         solver = solver or Solver()
         clock = Clock(solver.time_limit)
         assembled = Assembled(self)
@@ -122,7 +122,8 @@ class Assembled:
         self._costs = terms.costs
 
         by_node = sum(terms.costs.values())
-        objective, needs = timeline.weight @ by_node, ()
+        objective = timeline.weight @ by_node
+        needs: Sequence[cp.Constraint] = ()
         if model._objective is not None:
             objective, needs = model._objective(timeline.summed(by_node))
         self.problem = Problem(
@@ -168,5 +169,4 @@ def _tables(blocks: Sequence[Block], duals: Duals) -> dict[str, pd.DataFrame]:
     for block in blocks:
         for name, table in block.tables(duals).items():
             parts[name].append(table)
-    joined = {name: pd.concat(tables, axis=1) for name, tables in parts.items()}
-    return joined
+    return {name: pd.concat(tables, axis=1) for name, tables in parts.items()}

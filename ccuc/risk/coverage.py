@@ -28,7 +28,7 @@ class Coverage(ABC):
 
     @abstractmethod
     def worst(self, period: int, weights: np.ndarray) -> np.ndarray:
-        """For each row (a, up, down) of ``weights``, the covered (e, deficit, surplus) at its max."""
+        """The covered (e, deficit, surplus) that maximises each row (a, up, down) of weights."""
 
 
 def with_totals(errors: np.ndarray) -> np.ndarray:
