@@ -65,3 +65,29 @@ def meshed(seed=0, *, periods=4, scenarios=40, rating=75.0, quadratic=0.0, tcls=
     )
     errors = np.clip(random.normal(0, 7, (scenarios, periods, 2)), -30, 30)
     return system, ccuc.Scenarios.from_errors(np.full((periods, 2), 30.0), errors)
+
+
+def fleet(units, periods, seed=0):
+    """One bus with many units, enough for the search to use its neighbourhoods."""
+    random = np.random.default_rng(seed)
+    sizes = random.uniform(30, 200, units)
+    shape = 0.55 + 0.25 * np.sin(np.linspace(0, 6, periods))
+    return ccuc.System(
+        units=[
+            ccuc.Unit(
+                name=f"G{number}",
+                min_mw=0.4 * size,
+                max_mw=size,
+                ramp_up_mw_per_hour=0.4 * size,
+                ramp_down_mw_per_hour=0.4 * size,
+                min_up_hours=random.integers(1, 6),
+                min_down_hours=random.integers(1, 6),
+                no_load_cost=random.uniform(2, 8) * size,
+                energy_price=random.uniform(15, 40),
+                startup_cost=random.uniform(5, 20) * size,
+            )
+            for number, size in enumerate(sizes)
+        ],
+        loads=[ccuc.Load(name="town", mw=sizes.sum() * shape)],
+        spinning_reserve_mw=0.05 * sizes.sum(),
+    )

@@ -1,0 +1,105 @@
+"""Statuses, limits and licences: the places where solvers mislead."""
+
+import sys
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import ccuc
+from ccuc.solving.program import Program, open_engine
+from tests.systems import fleet, hand_case, meshed
+
+SOLVERS = ["highs", "gurobi"]
+
+
+def market_split(rows=6, columns=50):
+    """Equations in binaries that have a solution, which no solver finds quickly."""
+    random = np.random.default_rng(0)
+    matrix = random.integers(0, 1000, (rows, columns)).astype(float)
+    target = matrix @ random.integers(0, 2, columns)
+    zeros = np.zeros(columns)
+    return Program(
+        zeros, 0.0, sparse.csr_array(matrix), target, target, zeros, zeros + 1, zeros < 1
+    )
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_limit_with_no_incumbent_is_neither_a_solution_nor_infeasible(name):
+    outcome = open_engine(market_split(), ccuc.Solver(name=name)).solve_integer(0.2, 0.0)
+    assert outcome.status == "stopped"
+    assert outcome.x is None
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_no_time_means_no_solution(name):
+    with pytest.raises(ccuc.NoSolutionError, match="allow more time"):
+        ccuc.solve_deterministic(fleet(8, 12), solver=ccuc.Solver(name=name, time_limit=1e-9))
+
+
+def test_gurobi_agrees_with_highs():
+    system, wind = meshed(5, quadratic=0.02)
+    highs, gurobi = (
+        ccuc.solve_chance_constrained(
+            system, wind, risk=ccuc.Percentile(0.1), solver=ccuc.Solver(name=name, gap=0)
+        )
+        for name in SOLVERS
+    )
+    assert gurobi.cost == pytest.approx(highs.cost, rel=1e-6)
+
+
+def test_the_default_is_highs_and_gurobi_explains_its_licence():
+    system = fleet(30, 24)
+    schedule = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=0.02))
+    try:
+        licensed = ccuc.solve_deterministic(system, solver=ccuc.Solver(name="gurobi", gap=0.02))
+    except ccuc.SolverError as error:
+        assert "allows 2,000" in str(error)
+    else:
+        assert licensed.cost == pytest.approx(schedule.cost, rel=0.02)
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    monkeypatch.delitem(sys.modules, "ccuc.solving.gurobi", raising=False)
+    with pytest.raises(ccuc.SolverError, match="Gurobi is not installed"):
+        ccuc.solve_deterministic(hand_case()[0], solver=ccuc.Solver(name="gurobi"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bound_of_a_loose_solve_is_below_the_true_optimum(seed):
+    system = fleet(13, 8, seed=seed)
+    best = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=0))
+    for gap in (0.03, 0.002):
+        loose = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=gap))
+        assert loose.bound <= best.cost * (1 + 1e-7) <= loose.cost * (1 + 2e-7)
+        assert loose.status == "optimal"
+        assert loose.gap <= gap + 1e-6
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_too_little_capacity_is_named_with_its_period_and_size(name):
+    system, _ = hand_case()
+    system = system.replace(periods=2, loads=[ccuc.Load(name="town", mw=[120, 250])])
+    with pytest.raises(ccuc.InfeasibleError) as caught:
+        ccuc.solve_deterministic(system, solver=ccuc.Solver(name=name))
+    [cause] = caught.value.causes
+    assert (cause.period, cause.shortfall_mw) == (1, pytest.approx(20))
+    assert "generation to meet demand" in cause.constraint
+
+
+def test_an_overloaded_line_is_named():
+    system = ccuc.System(
+        units=[ccuc.Unit(name="A", bus="west", max_mw=100)],
+        loads=[ccuc.Load(name="town", bus="east", mw=80)],
+        lines=[ccuc.Line(name="tie", from_bus="west", to_bus="east", reactance_pu=1, rating_mw=50)],
+    )
+    with pytest.raises(ccuc.InfeasibleError, match="line tie in period 0: short by 30 MW"):
+        ccuc.solve_deterministic(system)
+
+
+def test_infeasibility_that_only_whole_commitments_show_is_diagnosed():
+    unit = ccuc.Unit(name="A", min_mw=50, max_mw=100)
+    system = ccuc.System(units=[unit], loads=[ccuc.Load(name="town", mw=40)])
+    with pytest.raises(ccuc.InfeasibleError, match=r"absorb generation.*short by 10 MW"):
+        ccuc.solve_deterministic(system)
