@@ -1,0 +1,143 @@
+"""Read a system from its own tables: a folder of files, or one workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ccuc.errors import Fault, InputError, suggestion
+from ccuc.io.grids import table_columns as columns
+from ccuc.io.grids.assembly import Assembly, Place
+from ccuc.io.grids.layout import PERIOD, RECORDS, SETTINGS, table_files, table_named, table_names
+from ccuc.io.tables import Sheet, TableFormat, read_table, read_workbook
+from ccuc.io.tables.files import FilePath
+from ccuc.system import TABLES, System, limits
+from ccuc.system.schema import fields_marked
+
+_EXPECTED = ("name", PERIOD)
+
+
+def read_tables(source: FilePath, *, format: TableFormat | None = None, **settings: Any) -> System:
+    """Read the tables of a folder or workbook. Further keywords are the system's settings.
+
+    An empty cell takes its field's default. Files and worksheets of other names are left alone.
+    """
+    assembly = Assembly(str(source))
+    sheets, readable = _sheets(Path(source), format, assembly)
+    for table in TABLES:
+        if table in sheets:
+            _add_table(table, sheets, assembly)
+    given = _side_tables(SETTINGS, sheets, assembly)
+    series = {field: by_name[field] for field, by_name in given.items() if field in by_name}
+    for field, (values, place) in series.items():
+        if field in settings:
+            assembly.faults.append(Fault(f"{field} is also given as a setting", place.file))
+        elif values is not None:
+            settings[field] = values
+    assembly.settings_place = Place(str(source), elsewhere={f: at for f, (_, at) in series.items()})
+    if not readable:  # The checks between tables would only echo these faults.
+        raise InputError(*assembly.faults)
+    return assembly.system(**settings)
+
+
+def _sheets(
+    source: Path, format: TableFormat | None, assembly: Assembly
+) -> tuple[dict[str, Sheet], bool]:
+    """The system's tables by name, and whether all could be read."""
+    candidates = list(_candidates(source, format))
+    present = [table_named(title) for title, _, _ in candidates]
+    sheets: dict[str, Sheet] = {}
+    for (title, file, read), name in zip(candidates, present, strict=True):
+        try:
+            if name is None:
+                _refuse_misspelling(title, file, read, set(table_names()) - set(present))
+            elif name in sheets:
+                raise InputError(Fault(f"{sheets[name].file} already gives {name}", file))
+            elif (owner := name.partition(".")[0]) not in (*present, SETTINGS):
+                raise InputError(Fault(f"there is no table {owner!r} that it belongs to", file))
+            else:
+                sheets[name] = read()
+                assembly.notes += sheets[name].notes
+        except InputError as error:
+            assembly.faults += error.faults
+    if not sheets and not assembly.faults:
+        raise InputError(Fault(f"it has none of the tables {', '.join(TABLES)}", str(source)))
+    return sheets, not assembly.faults
+
+
+def _candidates(
+    source: Path, format: TableFormat | None
+) -> Iterator[tuple[str, str, Callable[[], Sheet]]]:
+    """The title, place and reader of each file or worksheet."""
+
+    def unwrap(sheet: Sheet | InputError) -> Sheet:
+        if isinstance(sheet, InputError):
+            raise sheet
+        return sheet
+
+    if source.is_dir():
+        for path in table_files(source):
+            yield path.stem, str(path), partial(read_table, path, format, expect=_EXPECTED)
+    else:
+        for title, sheet in read_workbook(source, format, expect=_EXPECTED).items():
+            yield title, f"{source} [{title}]", partial(unwrap, sheet)
+
+
+def _refuse_misspelling(title: str, file: str, read: Callable[[], Sheet], absent: set[str]) -> None:
+    """Refuse ``line`` or ``loads.mv``, but not a history that happens to be called ``load``."""
+    hint = suggestion(title.lower(), absent)
+    owner, dot, _ = title.lower().partition(".")
+    misspelt = bool(dot) and owner in RECORDS
+    if hint and not misspelt:
+        with suppress(InputError):
+            misspelt = any(map(read().find, _EXPECTED if dot else ["name"]))
+    if misspelt:
+        raise InputError(Fault(f"there is no such table{hint}", file))
+
+
+def _add_table(table: str, sheets: Mapping[str, Sheet], assembly: Assembly) -> None:
+    sheet, kind, faults = sheets[table], TABLES[table], assembly.faults
+    limits.require_within(f"rows in {sheet.file}", len(sheet), limits.MAX_COMPONENTS)
+    matched = columns.match_columns(sheet, kind.model_fields, "field", faults)
+    for field in set(fields_marked(kind, "curve")) & set(matched):
+        faults.append(sheet.fault(f"a curve goes in {table}.{field}", column=matched.pop(field)))
+    cells = {f: columns.field_values(sheet, c, kind.model_fields[f]) for f, c in matched.items()}
+    for field, (_, wrong) in cells.items():
+        faults += sheet.faults(wrong, matched[field])
+    sides = _side_tables(table, sheets, assembly) if "name" in matched else {}
+    required = [field for field, about in kind.model_fields.items() if about.is_required()]
+    absent = [field for field in required if field not in matched and field not in sides]
+    faults += [sheet.fault(f"the column {field!r} is missing") for field in absent]
+    if not len(sheet):
+        assembly.notes.append(f"{sheet.file}: it has no rows")
+    for i, row in enumerate(sheet.rows.tolist()):
+        fields = {f: values[i] for f, (values, _) in cells.items() if values[i] is not None}
+        name = fields.get("name")
+        side = {f: by_name[name] for f, by_name in sides.items() if name in by_name}
+        for field in side.keys() & fields.keys():
+            faults.append(sheet.fault(f"{table}.{field} gives this too", i, matched[field]))
+        fields |= {f: value for f, (value, _) in side.items() if value is not None}
+        reported = [f for f, (_, wrong) in cells.items() if i in wrong]
+        reported += [f for f, (value, _) in side.items() if value is None]
+        place = Place(sheet.file, row, matched, {f: at for f, (_, at) in side.items()})
+        assembly.add(table, place, fields, [*absent, *reported])
+
+
+def _side_tables(
+    table: str, sheets: Mapping[str, Sheet], assembly: Assembly
+) -> dict[str, columns.Given]:
+    """What the tables ``<table>.<field>`` give, by field."""
+    record, given = RECORDS[table], {}
+    for field, about in record.model_fields.items():
+        if (sheet := sheets.get(f"{table}.{field}")) is None:
+            continue
+        names = dict.fromkeys([field] if table == SETTINGS else sheets[table].texts("name"))
+        if field in fields_marked(record, "curve"):
+            given[field] = columns.curves(sheet, names, about, assembly.faults)
+        else:
+            limits.require_within(f"periods in {sheet.file}", len(sheet), limits.MAX_PERIODS)
+            given[field] = columns.profiles(sheet, names, assembly.faults)
+    return given
