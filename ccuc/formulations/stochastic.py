@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Literal, get_args
 
 import cvxpy as cp
 import numpy as np
@@ -12,12 +13,21 @@ from pydantic import Field
 
 from ccuc.blocks.timeline import Timeline
 from ccuc.errors import InputError
+from ccuc.formulations.decomposed import Decomposed, size
 from ccuc.formulations.model import Model
+from ccuc.jobs import Runner
 from ccuc.schedule import Schedule
+from ccuc.solving.decomposition.benders import benders
+from ccuc.solving.decomposition.lagrangian import lagrangian
 from ccuc.solving.options import Solver
 from ccuc.system import Scenarios, System
 from ccuc.system.schema import Record, about
 from ccuc.system.uncertainty import Uncertainty
+
+Method = Literal["auto", "extensive", "benders", "lagrangian"]
+
+_FEW = 3
+_SMALL = 6_000
 
 
 class Cvar(Record):
@@ -58,7 +68,7 @@ def build_stochastic(
     return Model(
         realised,
         Timeline(system.periods, system.period_hours, np.asarray(probabilities), anchor),
-        commitment=commitment,
+        commitment=_first_stage(commitment, system),
         objective=None if cvar is None else averse,
         formulation="stochastic",
         scenarios=scenarios,
@@ -73,11 +83,56 @@ def solve_stochastic(
     cvar: Cvar | None = None,
     commitment: pd.DataFrame | None = None,
     anchor: int | None = None,
+    method: Method = "auto",
     solver: Solver | None = None,
+    runner: Runner | None = None,
 ) -> Schedule:
-    """The schedule of least expected cost. The options are those of ``build_stochastic``."""
-    model = build_stochastic(system, scenarios, cvar=cvar, commitment=commitment, anchor=anchor)
-    return model.solve(solver=solver)
+    """The schedule of least expected cost. The first options are those of ``build_stochastic``.
+
+    ``"benders"`` and ``"lagrangian"`` decompose by scenario, on ``runner`` or else in this process.
+    ``"auto"`` takes the extensive form for a small problem, and Benders for a large one. Under a
+    given ``commitment`` the scenarios are simply dispatched apart, and the gap speaks for it alone.
+    """
+    solver = solver or Solver()
+    method = _chosen(method, system, scenarios, anchor, cvar)
+    if method == "extensive":
+        model = build_stochastic(system, scenarios, cvar=cvar, commitment=commitment, anchor=anchor)
+        return model.solve(solver=solver)
+    realised = Uncertainty(system, scenarios)
+    realised.realised()  # A fault is then named by the scenario's own number, not its batch's.
+    build = partial(build_stochastic, realised.system, commitment=_first_stage(commitment, system))
+    tail = (cvar.level, cvar.weight) if cvar else None
+    decomposed = Decomposed(build, system, scenarios, tail, solver, runner or Runner(jobs=1))
+    if commitment is not None or all(unit.fast for unit in system.units):
+        return decomposed.dispatch()
+    return decomposed.solve(benders if method == "benders" else lagrangian)
+
+
+def _chosen(
+    method: Method, system: System, scenarios: Scenarios, anchor: int | None, cvar: Cvar | None
+) -> Method:
+    if method not in get_args(Method):
+        raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
+    if anchor is not None and method not in ("auto", "extensive"):
+        raise InputError("an anchor ties the scenarios together, so only the extensive form fits")
+    if cvar is not None and method == "lagrangian":
+        raise InputError('CVaR needs method="extensive" or "benders"')
+    if method != "auto":
+        return method
+    small = len(scenarios) <= _FEW or len(scenarios) * size(system) <= _SMALL
+    return "extensive" if small or anchor is not None else "benders"
+
+
+def _first_stage(commitment: pd.DataFrame | None, system: System) -> pd.DataFrame | None:
+    """A commitment by period, also from a stochastic schedule's table by (scenario, period)."""
+    if commitment is None or commitment.index.nlevels == 1:
+        return commitment
+    slow = [unit.name for unit in system.units if not unit.fast]
+    by_period = commitment.filter(slow).groupby(level=-1)
+    differs = (by_period.min() != by_period.max()).any()
+    if differs.any():
+        raise InputError(f"the commitment of slow unit {differs.idxmax()!r} differs by scenario")
+    return by_period.first()
 
 
 def _require_anchorable(

@@ -1,0 +1,158 @@
+"""The two-stage model as batches of scenarios, and their schedules as one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ccuc.blocks.switching import Switching
+from ccuc.errors import InfeasibleError, NoSolutionError
+from ccuc.formulations.model import Assembled, Model
+from ccuc.jobs import Runner
+from ccuc.schedule import Schedule, relative_gap
+from ccuc.solving import search
+from ccuc.solving.decomposition.batches import Batches, OutOfTime
+from ccuc.solving.decomposition.master import Master, Measure
+from ccuc.solving.decomposition.progress import Progress
+from ccuc.solving.decomposition.subproblem import Subproblem
+from ccuc.solving.options import Clock, Solver
+from ccuc.solving.problem import Problem
+from ccuc.system import Scenarios, System
+
+_BATCHES = 64
+"""Small models cost more to compile than to solve, so many scenarios share so many models."""
+_BATCH_SIZE = 12_000
+
+
+def size(system: System) -> int:
+    """A rough count of one scenario's decisions."""
+    parts = (system.units, system.sites, system.storage, system.tcls, system.shiftable, system.bids)
+    return system.periods * (1 + sum(map(len, parts)))
+
+
+class Decomposed:
+    """Scenarios in batches. ``build`` makes the extensive form of any of them.
+
+    With a ``tail``, the (level, weight) of CVaR, each scenario is a batch of its own.
+    """
+
+    def __init__(
+        self,
+        build: Callable[[Scenarios], Model],
+        system: System,
+        scenarios: Scenarios,
+        tail: tuple[float, float] | None,
+        solver: Solver,
+        runner: Runner,
+    ) -> None:
+        self._build, self._scenarios, self._solver, self._runner = build, scenarios, solver, runner
+        self._clock, total = Clock(solver.time_limit), len(scenarios)
+        count = min(total, max(_BATCHES, math.ceil(total * size(system) / _BATCH_SIZE)))
+        count = total if tail else count
+        self._members = [np.arange(first, total, count) for first in range(count)]
+        weights = np.array([scenarios.probabilities[members].sum() for members in self._members])
+        self._measure = Measure(weights, *tail or ())
+
+    def dispatch(self) -> Schedule:
+        """Solve each batch once, for a model with no first stage left to decide."""
+        batches = self._batches(self._solver, keep=False)
+        asked = [(self._clock.left / len(batches),)] * len(batches)
+        schedules = batches.ask(Subproblem.alone, asked)
+        return self._joined(schedules, self._measure.of([part.bound for part in schedules]))
+
+    def solve(self, method: Callable[[Progress, np.ndarray], None]) -> Schedule:
+        """Search by ``method``, starting from the mean scenario's commitment."""
+        solver, mean = self._solver, self._build(self._scenarios.mean())
+        rules = _rules(mean)
+        master = Master(rules.program, self._measure, solver)
+        with closing(self._batches(solver.replace(gap=solver.gap / 4), keep=True)) as batches:
+            progress = Progress(batches, master, solver, self._clock)
+            with suppress(OutOfTime):
+                method(progress, self._start(mean, rules, master))
+            if not progress.proven:
+                progress.settle(always=True)
+        if progress.schedules:
+            return self._joined(progress.schedules, progress.bound)
+        advice = "allow more time" if not self._clock.left else "set a lost_load_price"
+        raise NoSolutionError(
+            f"no commitment that suits every scenario was found; one may exist, so {advice}, "
+            'or use method="extensive"'
+        )
+
+    def _batches(self, solver: Solver, *, keep: bool) -> Batches:
+        build = partial(_subproblem, self._build, self._scenarios, self._members, solver)
+        return Batches(build, self._measure.probabilities, self._runner, keep=keep)
+
+    def _start(self, mean: Model, rules: Problem, master: Master) -> np.ndarray:
+        """The mean scenario's first stage, or any at all where that scenario has none."""
+        problem, solver = Assembled(mean).problem, self._solver
+        try:
+            search.solve(problem, solver.replace(gap=max(solver.gap / 2, 0.002)), self._clock)
+        except InfeasibleError:
+            if (point := master.nearest(np.ones(len(rules.program.cost)))) is None:
+                raise
+            return point
+        point = np.empty(len(rules.program.cost))
+        for variable in rules.variables:
+            point[rules.columns(variable)] = np.round(variable.value)
+        return point
+
+    def _joined(self, parts: Sequence[Schedule], bound: float) -> Schedule:
+        objective = self._measure.of([part.objective for part in parts])
+        proven = relative_gap(objective, bound) <= self._solver.gap + 1e-7
+        return replace(
+            parts[0],
+            scenarios=self._scenarios,
+            status="optimal" if proven else "feasible",
+            objective=objective,
+            bound=min(bound, objective),
+            seconds=self._clock.elapsed,
+            **_stacked([part.tables for part in parts], self._members),
+        )
+
+
+def _rules(model: Model) -> Problem:
+    """The first stage alone. Its costs reach the master through the cuts."""
+    assert model.units is not None and model.units.ahead is not None
+    ahead = model.units.ahead
+    nothing = 0 * ahead.on[0, 0]
+    return Problem(nothing, Switching.terms(ahead).constraints, [], np.arange(ahead.on.shape[1]))
+
+
+def _subproblem(
+    build: Callable[[Scenarios], Model],
+    scenarios: Scenarios,
+    members: Sequence[np.ndarray],
+    solver: Solver,
+    number: int,
+) -> Subproblem:
+    model = build(scenarios.select(members[number]))
+    assembled, first = Assembled(model), np.empty(0, int)
+    if model.units is not None and model.units.ahead is not None:
+        rules = _rules(model)
+        first = np.empty(len(rules.program.cost), int)
+        for variable in rules.variables:
+            first[rules.columns(variable)] = assembled.problem.columns(variable)
+    read = partial(assembled.schedule, clock=Clock())
+    return Subproblem(assembled.problem, first, read, solver)
+
+
+def _stacked(
+    parts: Sequence[Mapping[str, pd.DataFrame]], members: Sequence[np.ndarray]
+) -> dict[str, pd.DataFrame]:
+    """The batches' tables under the scenarios' own numbers. What one lacks is zero there."""
+    numbered = [
+        {name: table.rename(dict(enumerate(own)), level="scenario") for name, table in part.items()}
+        for part, own in zip(parts, members, strict=True)
+    ]
+    index = pd.concat(part["period_costs"] for part in numbered).index.sort_values()
+    return {
+        name: pd.concat(part[name] for part in numbered if name in part).reindex(index).fillna(0)
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }

@@ -1,0 +1,1 @@
+"""Two-stage problems solved a batch of scenarios at a time."""
