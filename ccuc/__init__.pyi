@@ -3,6 +3,13 @@ from .blocks.terms import Block as Block
 from .blocks.terms import Injection as Injection
 from .blocks.terms import Rule as Rule
 from .blocks.terms import Terms as Terms
+from .equilibrium.measures import absorbed_error as absorbed_error
+from .equilibrium.measures import capacity_factors as capacity_factors
+from .equilibrium.measures import welfare_measures as welfare_measures
+from .equilibrium.methods import Pies as Pies
+from .equilibrium.methods import Welfare as Welfare
+from .equilibrium.solve import solve_price_responsive as solve_price_responsive
+from .equilibrium.wind import low_central_high as low_central_high
 from .errors import Cause as Cause
 from .errors import CcucError as CcucError
 from .errors import Fault as Fault
@@ -42,5 +49,6 @@ from .system import Storage as Storage
 from .system import System as System
 from .system import Tcl as Tcl
 from .system import Unit as Unit
+from .system.elasticity import Elasticity as Elasticity
 
 __version__: str

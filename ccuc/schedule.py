@@ -11,10 +11,34 @@ import pandas as pd
 
 from ccuc.risk import Risk
 from ccuc.system import ReserveRules, Scenarios, System
+from ccuc.system.elasticity import Elasticity
+from ccuc.system.schema import Amount, Number, Record, about
 
 Formulation = Literal["deterministic", "chance-constrained", "stochastic"]
 DEMAND_COSTS = ("lost_load", "excess", "unserved_energy", "lost_benefit")
 """Cost parts that value what consumers go without, rather than what is spent."""
+
+Ending = Literal["converged", "cycling", "iteration limit", "time limit"]
+
+
+class Equilibrium(Record):
+    """The demand curves of a price-responsive schedule, and how near it came to them."""
+
+    elasticity: Elasticity = about("How the loads answer prices.")
+    tariff: tuple[Number, ...] = about("$/MWh at which demand is the given load, by period.")
+    method: Literal["pies", "welfare"] = about("How the equilibrium was sought.")
+    outcome: Ending = about("Why the search ended. Only `converged` is an equilibrium.")
+    residual_mw: Amount = about("The furthest that a load is from its curve at the prices.")
+    tolerance_mw: Amount = about("The residual that convergence allows.")
+    iterations: int = about("Problems solved, with the commitment fixed or free.")
+    commitments: int = about("Commitments tried.")
+    reference_cost: Number = about("``cost`` with fixed load.")
+    reference_operating_cost: Number = about("``operating_cost`` with fixed load.")
+
+    @property
+    def converged(self) -> bool:
+        """Whether the loads are on their curves, and no better commitment was found for them."""
+        return self.outcome == "converged"
 
 
 def _table() -> pd.DataFrame:
@@ -44,6 +68,8 @@ class Schedule:
     rules: ReserveRules | None = None
     anchor: int | None = None
     """The scenario whose previous period every scenario ramps from, if there is one."""
+    equilibrium: Equilibrium | None = None
+    """Set where load answers prices. After PIES, ``bound`` is the last stepped problem's."""
 
     period_costs: pd.DataFrame = _table()
     """$ by cost part."""
@@ -83,6 +109,8 @@ class Schedule:
     """1 where a shiftable load counts as curtailed."""
     deferrable_power: pd.DataFrame = _table()
     bid_power: pd.DataFrame = _table()
+    response: pd.DataFrame = _table()
+    """By elastic load: what it consumes above its given demand, in answer to the prices."""
     added_injection: pd.DataFrame = _table()
     """What blocks added to the model inject, by bus."""
     added: Mapping[str, pd.DataFrame] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Commitment with load that answers prices."""
