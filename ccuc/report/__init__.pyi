@@ -1,0 +1,13 @@
+from . import charts as charts
+from . import plot as plot
+from . import style as style
+from .folders import write_page as write_page
+from .page import Bullets as Bullets
+from .page import Fact as Fact
+from .page import Page as Page
+from .page import Plot as Plot
+from .page import Section as Section
+from .page import Table as Table
+from .run import result_page as result_page
+from .saving import check_destination as check_destination
+from .saving import write_result as write_result

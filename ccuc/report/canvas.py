@@ -1,0 +1,133 @@
+"""The frame that every chart shares: its size, axes and legend.
+
+Margins are fixed rather than measured, because a layout pass costs as much as the drawing.
+"""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ccuc.report import style
+
+WIDTH = 5.8
+"""Inches. The text stays legible when a phone shrinks a figure of this width."""
+_PLOT_HEIGHT, _TOP, _BOTTOM, _LEFT, _RIGHT = 2.35, 0.38, 0.52, 0.8, 0.15
+_LEGEND_ROW, _LEGEND_LETTERS, _LETTER = 0.21, 72, 0.078
+TEXT: dict[str, Any] = {"color": style.INK, "fontsize": 10, "parse_math": False}
+
+
+class Chart(Figure):
+    """A figure that shows itself in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
+def blank(*, title: str, x: str, y: str, percent: str = "") -> tuple[Figure, Axes]:
+    """Empty axes. ``x`` and ``y`` give quantity and unit; ``percent`` names axes of fractions."""
+    figure = Chart(figsize=(WIDTH, _TOP + _PLOT_HEIGHT + _BOTTOM), layout="none")
+    axes = figure.add_axes((_LEFT / WIDTH, 0, 1 - (_LEFT + _RIGHT) / WIDTH, 1))
+    _leave_below(figure, _BOTTOM)
+    figure.suptitle(label(title, 62), x=0.012, y=0.985, ha="left", weight="bold", **TEXT)
+    axes.set_title("", y=1)  # A fixed height spares the search for one.
+    axes.set_xlabel(x, **TEXT)
+    axes.set_ylabel(y, **TEXT)
+    axes.xaxis.set_label_coords(0.5, -0.29 / _PLOT_HEIGHT)
+    axes.yaxis.set_label_coords(-0.6 / (WIDTH - _LEFT - _RIGHT), 0.5)
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.spines["bottom"].set_color(style.SILVER)
+    axes.tick_params(color=style.SILVER, labelcolor=style.GREY, labelsize=9.5, left=False, pad=2)
+    axes.grid(axis="y", color=style.GRID)
+    axes.set_axisbelow(True)
+    for name, axis, ticks in (("x", axes.xaxis, 8), ("y", axes.yaxis, 5)):
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(_percent_tick if name in percent else _tick))
+    return figure, axes
+
+
+def legend(figure: Figure) -> Figure:
+    """List whatever has a label below the axes, in place of any earlier legend."""
+    axes = figure.axes[0]
+    handles, names = axes.get_legend_handles_labels()
+    figure.legends.clear()
+    if not handles:
+        return figure
+    names = [label(name, 60) for name in names]
+    columns = min(max(_LEGEND_LETTERS // (max(map(len, names)) + 6), 1), len(names))
+    _leave_below(figure, _BOTTOM + 0.06 + _LEGEND_ROW * -(-len(names) // columns))
+    box = figure.legend(
+        handles,
+        names,
+        loc="lower left",
+        ncols=columns,
+        frameon=False,
+        fontsize=9.5,
+        handlelength=1.5,
+        handletextpad=0.5,
+        columnspacing=1.2,
+        borderaxespad=0.2,
+    )
+    for text in box.get_texts():
+        text.set(parse_math=False, color=style.INK)
+    return figure
+
+
+def name_rows(axes: Axes, positions: Sequence[float], names: Sequence[Hashable]) -> None:
+    """Put names on the vertical axis, and widen the margin to hold them."""
+    labels = [label(name, 26) for name in names]
+    axes.set_yticks(positions, labels, parse_math=False)
+    box, left = axes.get_position(), max(map(len, labels), default=0) * _LETTER + 0.15
+    if axes.get_ylabel():
+        left += 0.25
+    left = max(left, _LEFT) / WIDTH
+    axes.set_position((left, box.y0, box.x1 - left, box.height))
+    axes.yaxis.set_label_coords((0.2 / WIDTH - left) / (box.x1 - left), 0.5)
+    axes.grid(False, axis="y")
+
+
+def label(name: Hashable, length: int = 40) -> str:
+    """A name as one short line that matplotlib will show, whatever it begins with."""
+    text = ", ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    text = text if len(text) <= length else f"{text[: length - 1]}…"
+    return f" {text}" if text.startswith("_") else text
+
+
+def svg(figure: Figure) -> str:
+    """The figure with its text left as text, for the browser's fonts to draw."""
+    image = io.StringIO()
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "ccuc", "svg.image_inline": True}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    return image.getvalue()
+
+
+def _leave_below(figure: Figure, inches: float) -> None:
+    height = _TOP + _PLOT_HEIGHT + inches
+    figure.set_figheight(height)
+    for axes in figure.axes:
+        box = axes.get_position()
+        axes.set_position((box.x0, inches / height, box.width, _PLOT_HEIGHT / height))
+
+
+def _tick(value: float, _: object = None) -> str:
+    if abs(value) >= 1e6:
+        return f"{value / 1e6:.5g}M"
+    if abs(value) >= 1e5:
+        return f"{value / 1e3:.5g}k"
+    return f"{round(value, 9) + 0.0:,.6g}".replace("-", "−")
+
+
+def _percent_tick(value: float, _: object = None) -> str:
+    return f"{_tick(100 * value)}%"
