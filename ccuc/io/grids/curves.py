@@ -6,6 +6,9 @@ import numpy as np
 
 Points = list[tuple[float, float]]
 
+ROUNDING = 0.01
+"""A point this far above a convex curve, in $ an hour, is put down to rounding."""
+
 
 def lower_hull(points: Points) -> tuple[Points, float]:
     """The greatest convex curve under the points, and how far above it any of them lies."""

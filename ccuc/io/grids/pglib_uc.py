@@ -10,8 +10,9 @@ from typing import Any
 
 from ccuc.errors import Fault, InputError, suggestion
 from ccuc.io.grids.assembly import Assembly, Place, listed
-from ccuc.io.grids.curves import Points, lower_hull
-from ccuc.io.tables.files import FilePath, decode, read_bytes
+from ccuc.io.grids.curves import ROUNDING, Points, lower_hull
+from ccuc.io.grids.files import read_case_bytes
+from ccuc.io.tables.files import FilePath, decode
 from ccuc.system import System, limits
 
 _TOP = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
@@ -64,7 +65,7 @@ def _load(path: FilePath, assembly: Assembly) -> dict[str, Any]:
             assembly.faults.append(Fault(f"the key {key!r} is given twice", str(path)))
         return found
 
-    text, notes = decode(read_bytes(path), str(path))
+    text, notes = decode(read_case_bytes(path), str(path))
     assembly.notes += notes
     try:
         content = json.loads(text, object_pairs_hook=unique, parse_int=float)
@@ -95,7 +96,7 @@ def _add_unit(name: str, entry: _Entry, assembly: Assembly) -> bool:
     hull, dent = lower_hull(points)
     fields |= {"no_load_cost": hull[0][1]} if len(hull) == 1 else {"cost_curve": hull}
     entry.add("units", fields, _UNIT, assembly)
-    return dent > 0.01
+    return dent > ROUNDING
 
 
 def _add_site(name: str, entry: _Entry, assembly: Assembly) -> None:
