@@ -30,9 +30,9 @@ def whole_numbers(sheet: Sheet, column: str, least: int, most: int) -> np.ndarra
     return values.astype(np.int64)
 
 
-def midnights(sheet: Sheet, year: str, month: str, day: str) -> np.ndarray:
+def midnights(sheet: Sheet, years: np.ndarray, month: str, day: str) -> np.ndarray:
     """Minutes from 1970 to the start of each row's day."""
-    years, months = whole_numbers(sheet, year, 1800, 2200), whole_numbers(sheet, month, 1, 12)
+    months = whole_numbers(sheet, month, 1, 12)
     first = (12 * (years - 1970) + months - 1).astype("datetime64[M]")
     days = first.astype("datetime64[D]") + whole_numbers(sheet, day, 1, 31) - 1
     if (beyond := days.astype("datetime64[M]") != first).any():
@@ -78,11 +78,11 @@ def hours_of_year(
     hours = whole_numbers(sheet, column, 0, 1_000_000)
     from_one = hours.min() == 1 or hours.max() in (8760, 8784)
     hours -= _first_number(sheet, column, hours, from_one, format.stamps)
-    if year_column is None:
-        year, notes = _year(sheet, int(hours.max()) + 1, format)
-        years = np.full(len(hours), year)
-    else:
-        years, notes = whole_numbers(sheet, year_column, 1800, 2200), []
+    distances = np.diff(np.unique(hours))
+    if len(distances) and np.median(distances) > 1:
+        cause = "these numbers do not count hours one by one; set `time_columns` to other columns"
+        raise InputError(sheet.fault(cause, column=column))
+    years, notes = years_of(sheet, year_column, format, leap=hours.max() == 8783)
     if hours.max() == 8759:
         notes += [
             f"{year} is a leap year, so its 8,760 hours end on 30 December"
@@ -90,18 +90,26 @@ def hours_of_year(
             if calendar.isleap(year)
         ]
     starts = (years - 1970).astype("datetime64[Y]").astype("datetime64[m]").astype(np.int64)
-    return Stamps(starts + 60 * hours, without_zone(len(hours)), step=60, notes=tuple(notes))
+    minutes = starts + 60 * hours
+    return Stamps(minutes, without_zone(len(hours)), steady=True, step=60, notes=tuple(notes))
 
 
-def _year(sheet: Sheet, hours: int, format: HistoryFormat) -> tuple[int, list[str]]:
-    if format.year:
-        return format.year[0], []
+def years_of(
+    sheet: Sheet, column: str | None, format: HistoryFormat, *, leap: bool
+) -> tuple[np.ndarray, list[str]]:
+    """Each row's year: from its column, the setting or the file's name, or else a stand-in."""
+    if column is not None:
+        return whole_numbers(sheet, column, 1800, 2200), []
     named = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", Path(sheet.file).name))
-    if len(named) == 1:
+    if format.year:
+        year, notes = format.year[0], []
+    elif len(named) == 1:
         year = int(named.pop())
-        return year, [f"the year {year} was taken from the file's name"]
-    year = _LEAP_YEAR if hours == 8784 else _COMMON_YEAR
-    return year, [f"the file names no year, so {year} stands in; set `year` to give the true one"]
+        notes = [f"the year {year} was taken from the file's name"]
+    else:
+        year = _LEAP_YEAR if leap else _COMMON_YEAR
+        notes = [f"the file names no year, so {year} stands in; set `year` to give the true one"]
+    return np.full(len(sheet), year), notes
 
 
 def _first_number(

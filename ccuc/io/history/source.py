@@ -52,7 +52,7 @@ def read_source(path: FilePath, format: HistoryFormat, *, alone: bool) -> Source
 
 
 def _body(sheet: Sheet) -> tuple[Sheet, list[str]]:
-    """The rows without repeats of the header, and without a last row of totals."""
+    """The rows without repeats of the header, and without totals or remarks at the end."""
     headers = np.ones(len(sheet), bool)
     for name, cells in sheet.cells.items():
         headers &= np.asarray(pc.equal(cells, name))
@@ -60,6 +60,9 @@ def _body(sheet: Sheet) -> tuple[Sheet, list[str]]:
     if headers.any():
         notes.append(f"the header comes again in row {sheet.rows[headers.argmax()]}; skipped")
         sheet = sheet.take(np.flatnonzero(~headers))
+    if remarks := _closing_remarks(sheet):
+        notes.append(f"the text from row {sheet.rows[-remarks]} on was skipped")
+        sheet = sheet.take(np.arange(len(sheet) - remarks))
     if sheet.ends_in_total():
         notes.append(f"row {sheet.rows[-1]} is a total, and was skipped")
         sheet = sheet.take(np.arange(len(sheet) - 1))
@@ -67,6 +70,15 @@ def _body(sheet: Sheet) -> tuple[Sheet, list[str]]:
         cause = "too little history: there should be a header and at least two rows"
         raise InputError(Fault(cause, sheet.file))
     return sheet, notes
+
+
+def _closing_remarks(sheet: Sheet) -> int:
+    """The number of last rows that hold one cell, of words."""
+    for count in range(len(sheet)):
+        cells = [text for column in sheet.cells.values() if (text := column[-1 - count].as_py())]
+        if len(cells) != 1 or cells[0][0].isdigit():
+            return count
+    return 0
 
 
 def _step(sheet: Sheet, stamps: Stamps, format: HistoryFormat) -> int:

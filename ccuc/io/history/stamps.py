@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -20,9 +20,9 @@ _ZONE_HOURS = {
     **{"mesz": 2, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8},
     **{"pdt": -7, "aest": 10, "aedt": 11, "jst": 9},
 }
-_SPLIT = r"(?is)^(?P<date>.*?)[t\s,_]*(?P<clock>\d\d?:\d\d.*)$"
+_SPLIT = r"(?is)^(?P<date>(?:\d+[a-z]{3}\d+:)?.*?)[t\s,_]*(?P<clock>\d\d?:\d\d.*)$"
 _REWRITES = (  # Rarer spellings, each turned into one with a colon in its time.
-    (r"(?i)^(\d{8})[t\s_]?(\d\d)(\d\d)(\d\d)?(z|[-+].*)?$", r"\1 \2:\3:0\4\5"),
+    (r"(?i)^(\d{8})[t\s_:]?(\d\d)(\d\d)(\d\d)?(z|[-+].*)?$", r"\1 \2:\3:0\4\5"),
     (r"(?i)^(\d{8})[t\s_]?(\d\d)$", r"\1 \2:00"),
     (
         r"(?i)^(\d+[-./]\d+[-./]\d+\.?,?[t\s]+(?:klo? )?\d\d?)[.h](\d\d)(?:\.\d\d)?(\D.*)?$",
@@ -33,9 +33,12 @@ _REWRITES = (  # Rarer spellings, each turned into one with a colon in its time.
     (r"^([^:]*)$", r"\1 0:00"),
 )
 _CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d{1,3})(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?|uhr|h)?\s*\(?(.*?)\)?", re.ASCII
+    r"(\d\d?)(?:[:.h](\d\d))?(?::(\d{1,3})(?:[.,]\d+)?)?"
+    r"\s*(?:([ap])\.?m\.?|uhr|h)?\s*\(?(.*?)\)?",
+    re.ASCII,
 )
 _UNTIL = re.compile(r"\s+(?:-|–|to)\s+.*|/\d.*")
+_SPAN = r"^(\d\d?(?::\d\d)?)[-–]\d\d?(?::\d\d)?$"  # Beside a date, this would be an offset.
 _ORIGINS = {  # The least and greatest count, its minutes, and its zero in minutes from 1970.
     "spreadsheet days": (2e4, 8e4, DAY, -25_569 * DAY),
     "Unix seconds": (1e8, 4e9, 1 / 60, 0),
@@ -48,12 +51,14 @@ class Stamps:
     """Each row's time on the clock, in minutes from 1970, and that clock's lead on UTC or NaN.
 
     ``day`` is the row's midnight where steps are numbered within a day, and ``step`` their length.
-    ``ending`` says that the times mark the ends of steps.
+    ``ending`` says that the times mark the ends of steps, and ``steady`` that their clock never
+    changes.
     """
 
     minutes: np.ndarray
     offset: np.ndarray
     ending: bool = False
+    steady: bool = False
     day: np.ndarray | None = None
     step: int | None = None
     notes: tuple[str, ...] = ()
@@ -71,37 +76,46 @@ def is_stamp(text: str) -> bool:
     return bool(readings(_split(pa.array([text]))[0][0].as_py()))
 
 
-def read_stamps(sheet: Sheet, column: str, order: str | None, clock: str | None = None) -> Stamps:
-    """The stamps in ``column``. The time of day may be in a ``clock`` column of its own."""
-    cells = sheet.cells[column]
-    if clock is None and (counted := _from_origin(sheet, column)):
+def read_stamps(sheet: Sheet, column: str, order: str | None) -> Stamps:
+    """The stamps in a column. A date alone is its midnight."""
+    if counted := _from_origin(sheet, column):
         return counted
-    dates, clocks = _split(cells)
-    if clock is not None:
-        clocks = pc.replace_substring_regex(sheet.cells[clock], r"^(\d\d?)[.h](\d\d)$", r"\1:\2")
-    dates, clocks = dates.dictionary_encode(), clocks.dictionary_encode()
+    dates, clocks = _split(sheet.cells[column])
+    dates = dates.dictionary_encode()
     try:
         days, note = parse_dates(dates.dictionary.to_pylist(), order)
     except Unreadable as error:
         raise _refusal(sheet, column, dates, error) from None
-    try:
-        times = np.array(
-            [_clock(*each) for each in enumerate(clocks.dictionary.to_pylist())], float
-        )
-    except Unreadable as error:
-        raise _refusal(sheet, clock or column, clocks, error) from None
     midnights = np.array(days, "datetime64[D]").astype(np.int64)[dates.indices.to_numpy()] * DAY
-    of_day, offset = times[clocks.indices.to_numpy()].T
+    stamps = at_clock(sheet, midnights, column, clocks)
+    return replace(stamps, notes=(note,) if note else ())
+
+
+def at_clock(
+    sheet: Sheet, midnights: np.ndarray, column: str, clocks: pa.Array | None = None
+) -> Stamps:
+    """Add the times of day in ``column``, or ``clocks``. Days from 01:00 to 24:00 mark ends."""
+    if clocks is None:
+        clocks = pc.replace_substring_regex(sheet.cells[column], _SPAN, r"\1")
+    coded = clocks.dictionary_encode()
+    try:
+        times = np.array([_clock(*each) for each in enumerate(coded.dictionary.to_pylist())], float)
+    except Unreadable as error:
+        raise _refusal(sheet, column, coded, error) from None
+    of_day, offset = times[coded.indices.to_numpy()].T
     minutes = midnights + of_day.astype(np.int64)
     ending = of_day.max() == DAY and of_day.min() > 0 and of_day[minutes.argmin()] < DAY
-    return Stamps(minutes, offset, bool(ending), notes=(note,) if note else ())
+    if np.unique(offset[~np.isnan(offset)]).size > 4:
+        cause = "the times end in many different offsets; write a span as '00:00 - 01:00'"
+        raise InputError(sheet.fault(cause, column=column))
+    return Stamps(minutes, offset, bool(ending))
 
 
 def _split(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The date and the time of day of each cell."""
     coded = cells.dictionary_encode()
     texts = pc.replace_substring_regex(coded.dictionary, "[\xa0\u202f]", " ")
-    if not pc.all(pc.match_substring_regex(texts, r"^\d[^:]*:")).as_py():
+    if not pc.all(pc.match_substring_regex(texts, r"^\d[^:]*\D\d\d?:")).as_py():
         for pattern, replacement in _REWRITES:
             texts = pc.replace_substring_regex(texts, pattern, replacement)
     parts = pc.extract_regex(texts, _SPLIT)
@@ -111,7 +125,8 @@ def _split(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 def _clock(position: int, text: str) -> tuple[int, float]:
     """Minutes after midnight, to the nearest, and the offset from UTC if one is given."""
-    if not (match := _CLOCK.fullmatch(_UNTIL.sub("", text.lower()).replace("\u202f", " "))):
+    text = " ".join(text.lower().split())
+    if not (match := _CLOCK.fullmatch(_UNTIL.sub("", text))):
         raise Unreadable(position, "has no readable time of day")
     hour, minute, second = (int(part or 0) for part in match.groups()[:3])
     half, zone = match[4], match[5]

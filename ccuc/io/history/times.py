@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from ccuc.errors import InputError
 from ccuc.io.history import numbered
 from ccuc.io.history.format import HistoryFormat, offset_minutes
-from ccuc.io.history.stamps import DAY, Stamps, is_stamp, read_stamps
+from ccuc.io.history.stamps import DAY, Stamps, at_clock, is_stamp, read_stamps
 from ccuc.io.tables import Sheet
-from ccuc.io.tables.cells import MISSING, key
+from ccuc.io.tables.cells import MISSING, is_value, key
 
 _PARTS = {
     "year": "year|yr|yyyy|jahr|année|año",
@@ -26,11 +26,13 @@ _PARTS = {
     "hour_of_year": "hour(of|in)?(the)?year|hoy|yearhour",
     "other": "weekday|dayof(week|year)|doy|week|quarter|seconds?|timezone|tz|dst(flag)?",
 }
-_NAMED_TIME = re.compile(r"(date|time|timestamp|datetime|datum|zeit|epoch|unix|ts|utc|gmt)+|.*time")
+_ALSO_SITES = ("he", "mo")
+_NAMED_TIME = re.compile(
+    r"(start|end|local|valid|date|time|stamp|datum|zeit|epoch|unix|ts|utc|gmt)+"
+)
 _NAMED_END = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|until|he)(?![a-z])|^endtime|hourending")
 _NOT_THE_STEP = re.compile(r"issue|creat|updat|publi|modif|retriev")
 _NAMED_OFFSET = re.compile(r"(?:utc|gmt)(?:\s?[-+]\d[\d:]*)?")
-_CLOCK = re.compile(r"\d\d?:\d\d.*")
 LIKELY_NAMES = ("time", "timestamp", "datetime", "date", "year", "month", "day", "hour", "period")
 
 
@@ -44,8 +46,11 @@ def sample(sheet: Sheet, column: str) -> list[str]:
 
 def read_times(sheet: Sheet, format: HistoryFormat) -> tuple[Stamps, set[str]]:
     """Each row's time, and all the columns that are about time."""
-    roles = {name: role for name in sheet.columns if (role := _role(sheet, name))}
+    if dated := [name for name in sheet.columns if is_value(name) and is_stamp(name)]:
+        cause = f"{dated[0]!r} is a time, not a name; a history needs a header, and a row a time"
+        raise InputError(sheet.fault(cause))
     chosen = {sheet.column(name) for name in format.time_columns}
+    roles = {name: role for name in sheet.columns if (role := _role(sheet, name, name in chosen))}
     usable = {name: roles.get(name, "stamp") for name in sheet.columns if name in chosen} or roles
     stamps = _read(sheet, usable, format)
     if stamps.step is None and format.stamps:
@@ -53,18 +58,27 @@ def read_times(sheet: Sheet, format: HistoryFormat) -> tuple[Stamps, set[str]]:
     return stamps, {*roles, *chosen}
 
 
-def _role(sheet: Sheet, name: str) -> str | None:
+def _role(sheet: Sheet, name: str, chosen: bool) -> str | None:
+    """A name alone is not enough: a site may be called "HE", and its values "Real time"."""
     cells, bare = sample(sheet, name), key(re.sub(r"[(\[].*", "", name))
+
+    def mostly(pattern: str) -> bool:
+        return 2 * sum(bool(re.fullmatch(pattern, cell, re.I)) for cell in cells) > len(cells)
+
     if 2 * sum(map(is_stamp, cells)) > len(cells):
         return "stamp"
-    if 2 * sum(bool(_CLOCK.fullmatch(cell)) for cell in cells) > len(cells):
-        return "clock"
     part = next((part for part, names in _PARTS.items() if re.fullmatch(names, bare)), None)
-    if part or not cells or not _NAMED_TIME.fullmatch(bare):
-        return part
-    if all(re.fullmatch(r"\d\d?[.h][0-5]\d", cell) for cell in cells):
+    timely = chosen or part == "hour" or bool(_NAMED_TIME.fullmatch(bare))
+    if mostly(r"\d\d?:\d\d.*"):
         return "clock"
-    return "hour" if all(re.fullmatch(r"\d{1,4}", cell) for cell in cells) else "stamp"
+    digits = 2 if bare in _ALSO_SITES else 6 if part else 4
+    if (part or timely) and mostly(rf"\d{{1,{digits}}}([.,]0+)?"):
+        return part or "hour"
+    if timely and mostly(r"\d\d?([.h][0-5]\d|\s*[-–]\s*\d\d?|\s?[ap]m)"):
+        return "clock"
+    if timely and (mostly(r"\d{5,}([.,]\d+)?") or not mostly(r"[-+\d.,e]+")):
+        return "stamp"
+    return "other" if part == "other" or (part and not mostly(r"[-+\d.,e]+")) else None
 
 
 def _read(sheet: Sheet, roles: dict[str, str], format: HistoryFormat) -> Stamps:
@@ -76,16 +90,16 @@ def _read(sheet: Sheet, roles: dict[str, str], format: HistoryFormat) -> Stamps:
     if timed and not (within_day and all(_NOT_THE_STEP.search(key(name)) for name in timed)):
         return _best(timed)
     if options:
-        date = next(iter(options))
-        if "clock" in first:
-            stamps = read_stamps(sheet, date, format.date_order, first["clock"])
-            return _as_named(stamps, f"{date} {first['clock']}")
-        stamps = _within_day(sheet, options[date].minutes, first, format) or options[date]
-        return replace(stamps, offset=options[date].offset, notes=options[date].notes)
-    if first.keys() >= {"year", "month", "day"}:
-        days = numbered.midnights(sheet, first["year"], first["month"], first["day"])
+        dates = next(iter(options.values()))
+        stamps = _within_day(sheet, dates.minutes, first, format) or dates
+        offset = np.where(np.isnan(stamps.offset), dates.offset, stamps.offset)
+        return replace(stamps, offset=offset, notes=dates.notes)
+    if first.keys() >= {"month", "day"}:
+        leap = ((sheet.numbers(first["month"]) == 2) & (sheet.numbers(first["day"]) == 29)).any()
+        years, notes = numbered.years_of(sheet, first.get("year"), format, leap=bool(leap))
+        days = numbered.midnights(sheet, years, first["month"], first["day"])
         if stamps_of_day := _within_day(sheet, days, first, format):
-            return stamps_of_day
+            return replace(stamps_of_day, notes=tuple(notes))
     elif hour := first.get("hour_of_year") or ("day" not in first and first.get("hour")):
         return numbered.hours_of_year(sheet, hour, first.get("year"), format)
     cause = (
@@ -127,10 +141,14 @@ def _best(options: dict[str, Stamps]) -> Stamps:
 def _within_day(
     sheet: Sheet, days: np.ndarray, first: dict[str, str], format: HistoryFormat
 ) -> Stamps | None:
+    if "clock" in first:
+        return _as_named(at_clock(sheet, days, first["clock"]), first["clock"])
     if hour := first.get("hour"):
         if "period" in first and "minute" not in first:
             cause = f"both {hour!r} and {first['period']!r} may give the time; set `time_columns`"
             raise InputError(sheet.fault(cause))
+        if "minute" not in first and (sheet.numbers(hour) > 25).mean() > 0.4:  # Parts of hours.
+            return numbered.periods_of_day(sheet, days, hour, format)
         stamps = format.stamps or ("end" if _ends(hour) else None)
         return numbered.hours_of_day(sheet, days, hour, first.get("minute"), stamps)
     if "period" in first:

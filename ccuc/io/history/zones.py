@@ -58,7 +58,7 @@ def _in_zone(sources: Sequence[Source], zone: tzinfo) -> Clock:
     lead = min(zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
     starts, notes = [], []
     for source in sources:
-        times = _universal(source, zone)
+        times = _universal(source, timezone(lead) if source.stamps.steady else zone)
         if (skipped := np.isnan(times) & source.filled).any():
             position = int(skipped.argmax())
             cause = (
@@ -100,16 +100,7 @@ def _flaws(sources: Sequence[Source], starts: Sequence[np.ndarray]) -> int:
         repeated = np.intersect1d(once, twice)
         count += (np.diff(np.union1d(once, twice)) != source.step).sum()
         count += (np.diff(repeated, prepend=-np.inf) != source.step).sum()
-        if (day := source.stamps.day) is not None and not _overruns(source, times, day):
-            continue
-        count += day is not None
     return int(count)
-
-
-def _overruns(source: Source, times: np.ndarray, day: np.ndarray) -> bool:
-    """Whether a day's 25th hour has landed on the next day's first."""
-    extra = source.stamps.minutes - day >= DAY
-    return bool(np.isin(times[extra], times[~extra]).any())
 
 
 def _universal(source: Source, zone: tzinfo) -> np.ndarray:
