@@ -52,3 +52,7 @@ from .system import Unit as Unit
 from .system.elasticity import Elasticity as Elasticity
 
 __version__: str
+from .studies.instance import read_system as read_system
+from .studies.run import run_study as run_study
+from .studies.study import Study as Study
+from .studies.study import read_study as read_study

@@ -1,0 +1,87 @@
+"""Results go to standard output, and everything else to standard error."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
+
+
+def warn(message: str) -> None:
+    """Write a line to standard error."""
+    print(message, file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    """Print strict JSON. A frame is a list of rows, and a number that is not finite is null."""
+    print(json.dumps(_plain(value), indent=2, allow_nan=False))
+
+
+def print_table(frame: pd.DataFrame, *, title: str = "") -> None:
+    """Print a frame in aligned columns, with its index if that has a name."""
+    if title:
+        print(f"\n{title}")
+    frame = _flat(frame)
+    print(
+        frame.to_string(index=False, na_rep="", float_format=_number) if len(frame) else "(empty)"
+    )
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    """Print labels and their values in two columns."""
+    width = max(map(len, fields), default=0)
+    for label, value in fields.items():
+        print(f"  {label:<{width}}  {value}")
+
+
+def print_notes(notes: Iterable[str], *, title: str = "Notes") -> None:
+    """Print a list under a heading, unless it is empty."""
+    if lines := [f"  - {note}" for note in notes]:
+        print(f"{title}:", *lines, sep="\n")
+
+
+@contextmanager
+def working(message: str) -> Iterator[None]:
+    """Show a spinner while the block runs, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(Text(message)):
+        yield
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.reset_index() if any(frame.index.names) else frame
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "columns"):
+        return _plain(_flat(value).to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return None
+    if isinstance(value, int | str):
+        return value
+    return value.isoformat() if hasattr(value, "isoformat") else str(value)

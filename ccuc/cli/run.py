@@ -1,0 +1,78 @@
+"""``ccuc run``."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from ccuc.cli.folders import fresh_folder
+from ccuc.cli.options import AsJson, Jobs, Out, Overwrite, Scheduler, Settings, Source, changes
+from ccuc.cli.printing import EXIT_STATUS, print_json, warn, working
+from ccuc.cli.summary import print_result
+
+Number = float | None
+
+
+def command(
+    source: Source = "ieee57",
+    risk: Annotated[str | None, typer.Option(help="robust, percentile, hybrid or box.")] = None,
+    epsilon: Annotated[Number, typer.Option(help="The violation allowed, such as 0.05.")] = None,
+    scope: Annotated[str | None, typer.Option(help="Epsilon is by hour or by day.")] = None,
+    confidence: Annotated[
+        Number, typer.Option(help="Tighten until epsilon is certified, such as at 0.99.")
+    ] = None,
+    wind_share: Annotated[Number, typer.Option(help="Wind energy over load energy.")] = None,
+    controllable: Annotated[
+        Number, typer.Option(help="The controllable share of air conditioning.")
+    ] = None,
+    scenarios: Annotated[int | None, typer.Option(help="How many to schedule on.")] = None,
+    seed: Annotated[int | None, typer.Option(help="The scenarios' seed.")] = None,
+    solver: Annotated[str | None, typer.Option(help="highs or gurobi.")] = None,
+    gap: Annotated[Number, typer.Option(help="Stop within this fraction of the best.")] = None,
+    time_limit: Annotated[Number, typer.Option(help="Seconds to search.")] = None,
+    settings: Settings = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Schedule a study, check and replay the schedule, and write a report."""
+    from ccuc.studies.study import read_study
+
+    study = read_study(source).replace(
+        changes(
+            settings,
+            risk=risk,
+            epsilon=epsilon,
+            scope=scope,
+            confidence=confidence,
+            wind_share=wind_share,
+            controllable=controllable,
+            scenarios=scenarios,
+            seed=seed,
+            solver=solver,
+            gap=gap,
+            time_limit=time_limit,
+        )
+    )
+    folder = out or fresh_folder(study.name)
+    with working(f"Scheduling {study.title}"):
+        from ccuc.jobs import Runner
+        from ccuc.studies.run import run_study
+
+        with Runner(jobs=jobs, scheduler=scheduler) as runner:
+            result = run_study(study, out=folder, overwrite=overwrite, runner=runner)
+    report = folder / "report.html"
+    if as_json:
+        print_json(result.summary() | {"folder": folder, "report": report})
+        if result.failure:
+            warn(str(result.failure))
+    else:
+        print_result(result)
+        print(f"Report: {report}")
+    if result.check is not None and not result.check.passed:
+        warn("Error: the schedule fails its independent check. Do not use it.")
+        raise typer.Exit(1)
+    raise typer.Exit(EXIT_STATUS[result.status])

@@ -1,0 +1,1 @@
+"""From a study file to histories, scenarios, a schedule and its evaluation."""

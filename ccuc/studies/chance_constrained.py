@@ -1,0 +1,57 @@
+"""Run a study with chance constraints."""
+
+from __future__ import annotations
+
+from itertools import count
+from typing import Any
+
+from ccuc.certify import solve_certified
+from ccuc.errors import InputError
+from ccuc.evaluation import evaluate
+from ccuc.formulations.chance_constrained import solve_chance_constrained
+from ccuc.jobs import Runner
+from ccuc.result import Result
+from ccuc.studies.instance import Instance
+from ccuc.studies.prepared import HELD_OUT
+from ccuc.studies.study import Study
+
+
+def run(study: Study, instance: Instance, *, runner: Runner) -> Result:
+    """Schedule on one set of scenarios and replay on another, tightening if ``confidence`` asks."""
+    settings, system, scenarios = study.settings, instance.system, instance.scenarios
+    if scenarios is None:
+        raise InputError(
+            "chance constraints need something uncertain: set wind.history, or "
+            "scenarios.trajectories"
+        )
+    options: dict[str, Any] = {
+        "risk": settings.risk.build(),
+        "rules": settings.reserves.rules,
+        "commitment": settings.reserves.commitment,
+        "shortfall_price": settings.reserves.shortfall_price,
+        "solver": settings.solver,
+    }
+    if settings.risk.confidence is not None:
+        return _certified(study, instance, options)
+    schedule = solve_chance_constrained(system, scenarios, **options)
+    if instance.held_out is None:
+        return Result(schedule, notes=("scenarios.held_out holds none out, so none is replayed",))
+    return Result(schedule, evaluation=evaluate(schedule, instance.held_out))
+
+
+def _certified(study: Study, instance: Instance, options: dict[str, Any]) -> Result:
+    if not instance.prepared.uncertain or instance.held_out is None:
+        raise InputError(
+            "risk.confidence needs fresh scenarios for each attempt: a history with an error "
+            "model, and scenarios.held_out above 0"
+        )
+    assert instance.scenarios is not None
+    streams = count(HELD_OUT)
+    schedule, evaluation = solve_certified(
+        instance.system,
+        instance.scenarios,
+        draw=lambda: instance.draw(study.settings.scenarios.held_out, next(streams)),
+        confidence=study.settings.risk.confidence,
+        **options,
+    )
+    return Result(schedule, evaluation=evaluation)

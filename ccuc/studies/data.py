@@ -1,0 +1,104 @@
+"""Everything that a study reads from files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from ccuc.errors import InputError
+from ccuc.io.history import read_history
+from ccuc.studies import histories
+from ccuc.studies.faults import Faults
+from ccuc.studies.grid import read_source
+from ccuc.studies.own_scenarios import read_own_scenarios
+from ccuc.studies.series import Series, on_day, whole_days
+from ccuc.studies.settings.air_conditioning import AirConditioningSettings
+from ccuc.studies.settings.series import LoadSettings
+from ccuc.studies.study import Study
+from ccuc.system import Scenarios, System
+
+
+@dataclass(frozen=True, eq=False)
+class StudyData:
+    """The grid with all its sites, ``series`` by kind ("wind", "solar", "load"), and the rest."""
+
+    grid: System
+    series: dict[str, Series]
+    temperature: pd.DataFrame | None
+    own_scenarios: Scenarios | None
+    notes: tuple[str, ...]
+
+    def on_day(self, frame: pd.DataFrame, day: date, key: str) -> pd.DataFrame:
+        """One of its frames over the horizon that starts on ``day``, a row a period."""
+        return on_day(frame, day, self.grid.periods, self.grid.settings.period_minutes, key)
+
+    def common_days(self, *frames: pd.DataFrame) -> list[date]:
+        """The days on which each of these frames covers the whole horizon."""
+        horizon = self.grid.periods, self.grid.settings.period_minutes
+        return sorted(set.intersection(*(set(whole_days(frame, *horizon)) for frame in frames)))
+
+
+def read_data(study: Study) -> StudyData:
+    """Read and check the study's files. Forecasts are left unread where the model is clusters."""
+    settings, faults, notes = study.settings, Faults(), list[str]()
+    grid = read_source(settings)
+    for kind in ("wind", "solar"):
+        with faults.collected():
+            grid = histories.with_declared_sites(grid, kind, getattr(settings, kind))
+    faults.raise_any()
+    series, temperature, own = {}, None, None
+    for kind, section in settings.series.items():
+        with faults.collected():
+            if isinstance(section, LoadSettings):
+                series[kind] = histories.read_load_series(grid, section, notes)
+            else:
+                series[kind] = histories.read_site_series(grid, kind, section, notes)
+    with faults.collected():
+        temperature = _temperature(settings.air_conditioning, notes)
+    if settings.scenarios.trajectories:
+        with faults.collected():
+            own = read_own_scenarios(grid, settings.scenarios)
+            if settings.system.periods is None and grid.periods == 1:
+                grid = grid.replace(periods=own.periods)
+    faults.raise_any()
+    series, temperature = _on_one_clock(series, temperature, notes)
+    return StudyData(grid, series, temperature, own, tuple(dict.fromkeys(notes)))
+
+
+def _on_one_clock(
+    series: dict[str, Series], temperature: pd.DataFrame | None, notes: list[str]
+) -> tuple[dict[str, Series], pd.DataFrame | None]:
+    """Everything at one offset from UTC, the load's if it has one, so that days coincide."""
+    frames = [f for each in reversed(series.values()) for f in (each.actual, each.forecasts)]
+    zones = [frame.index.tz for frame in (*frames, temperature) if frame is not None]
+    zone = next(filter(None, zones), None)
+    if zone is None:
+        return series, temperature
+    bare = ", and times with no zone are taken to be on that clock" if None in zones else ""
+    notes.append(f"days start at midnight {zone}{bare}")
+
+    def moved(frame: Any) -> Any:
+        if frame is None:
+            return None
+        return frame.tz_localize(zone) if frame.index.tz is None else frame.tz_convert(zone)
+
+    return {
+        kind: replace(each, actual=moved(each.actual), forecasts=moved(each.forecasts))
+        for kind, each in series.items()
+    }, moved(temperature)
+
+
+def _temperature(section: AirConditioningSettings, notes: list[str]) -> pd.DataFrame | None:
+    if not section.history:
+        return None
+    history = read_history(section.history, format=section.format.replace(kind="temperature"))
+    if history.values.shape[1] != 1:
+        raise InputError(
+            f"air_conditioning.history has the columns {', '.join(history.values.columns)}; "
+            "name the temperature's under [air_conditioning.format]"
+        )
+    notes += (f"air_conditioning.history: {note}" for note in history.notes)
+    return history.values

@@ -1,0 +1,135 @@
+"""What one history says about one day: a forecast, and a fitted model of its errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import forecasting
+from ccuc.errors import InputError
+from ccuc.studies.data import StudyData
+from ccuc.studies.series import Series, before
+from ccuc.studies.settings import StudySettings
+from ccuc.studies.settings.series import PAIRED_MODELS, SeriesSettings
+from forecasting.model import ErrorModel
+
+_LOAD_HEADROOM = 1.5
+"""Sampled load may reach this many times the highest value known so far."""
+_PAIRED = {
+    "conditional": forecasting.ConditionalErrors,
+    "pooled": forecasting.PooledErrors,
+    "gaussian": forecasting.GaussianErrors,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """``forecast`` is periods × sites or loads. With no ``model``, the day is taken as known."""
+
+    series: Series
+    forecast: pd.DataFrame
+    model: ErrorModel | None
+    note: str
+
+    def sample(self, count: int, seed: int) -> np.ndarray:
+        """Trajectories in MW, scenarios × steps × sites or loads."""
+        assert self.model is not None
+        draws = self.model.sample(count, seed=seed)
+        return draws @ self.series.weights.to_numpy() if self.series.kind == "load" else draws
+
+
+def look_ahead(data: StudyData, settings: StudySettings, kind: str, day: date | None) -> Outlook:
+    """Fit the section's model. Nothing from ``day`` on is used but that day's forecast.
+
+    The exception is clusters, which take the whole history unless ``settings.day`` places them.
+    """
+    series, section = data.series[kind], settings.series[kind]
+    options = {
+        "seed": settings.scenarios.seed,
+        "periods": data.grid.periods,
+        "period_minutes": data.grid.settings.period_minutes,
+    }
+    try:
+        if section.chosen_model == "clusters":
+            return _clustered(series, section, settings.day, options)
+        assert day is not None
+        key = "history" if series.forecasts is None else "forecasts"
+        known = series.actual if series.forecasts is None else series.forecasts
+        ahead = data.on_day(known, day, f"{kind}.{key}")
+        if section.chosen_model not in PAIRED_MODELS or settings.formulation == "deterministic":
+            note = f"{kind} on {day} is taken as known, from its {key}"
+            return Outlook(series, ahead @ series.weights, None, note)
+        return _paired(series, section, day, ahead, options)
+    except forecasting.HistoryError as error:
+        raise InputError(f"{kind}: {error}") from None
+
+
+def _clustered(
+    series: Series, section: SeriesSettings, day: date | None, options: dict[str, Any]
+) -> Outlook:
+    history, state = series.actual, section.initial_state
+    if state is None and day is not None:
+        history = _past(series, day)
+    capacity = _capacity(series, history)
+    if state is None and day is not None:
+        state = _closing_state(series.kind, history, day) / capacity.sum()
+    model = forecasting.TrajectoryClusters(
+        capacity=capacity,
+        initial_state=None if state is None else min(state, 1.0),
+        min_mean_output=section.min_mean_output,
+        cluster_days=section.cluster_days,
+        **options,
+    ).fit(history)
+    note = (
+        f"{series.kind}: a cluster of {len(model.members_)} of {_days(model)}; "
+        f"its central day, {model.central_day_:%Y-%m-%d}, is the forecast"
+    )
+    return Outlook(series, model.forecast_ @ series.weights, model, note)
+
+
+def _paired(
+    series: Series, section: SeriesSettings, day: date, ahead: pd.DataFrame, options: dict[str, Any]
+) -> Outlook:
+    assert series.forecasts is not None
+    history, forecasts = _past(series, day), before(series.forecasts, day)
+    model = _PAIRED[section.chosen_model](
+        capacity=_capacity(series, history, forecasts, ahead),
+        within_period=section.within_period,
+        **options,
+    ).fit(history, forecasts, ahead)
+    note = f"{series.kind}: {section.chosen_model} errors for {day}, from {_days(model)} before it"
+    return Outlook(series, model.forecast_ @ series.weights, model, note)
+
+
+def _past(series: Series, day: date) -> pd.DataFrame:
+    history = before(series.actual, day)
+    if history.empty:
+        start = series.actual.index[0].date()
+        raise InputError(f"{series.kind}.history starts on {start}, so has nothing before {day}")
+    return history
+
+
+def _closing_state(kind: str, history: pd.DataFrame, day: date) -> float:
+    """Total MW in the last step before ``day``."""
+    last = history.iloc[-1]
+    if last.isna().any() or (day - history.index[-1].date()).days > 1:
+        raise InputError(
+            f"{kind}.history does not reach the start of {day}; set {kind}.initial_state, "
+            "or another day"
+        )
+    return float(last.sum())
+
+
+def _capacity(series: Series, *known: pd.DataFrame) -> pd.Series:
+    if series.capacity is not None:
+        return series.capacity
+    return _LOAD_HEADROOM * pd.concat([frame.max() for frame in known], axis=1).max(axis=1)
+
+
+def _days(model: ErrorModel) -> str:
+    skipped = f" ({model.days_skipped_} more have gaps)" if model.days_skipped_ else ""
+    return f"{model.days_used_} days{skipped}"

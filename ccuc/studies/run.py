@@ -1,0 +1,73 @@
+"""Run a study, whatever its formulation."""
+
+from __future__ import annotations
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+from pkgutil import resolve_name
+from tempfile import TemporaryDirectory
+
+from ccuc import report
+from ccuc.errors import InfeasibleError, NoSolutionError
+from ccuc.io.tables.files import FilePath
+from ccuc.jobs import Runner
+from ccuc.result import Result
+from ccuc.studies import keys
+from ccuc.studies.instance import Instance, instantiate
+from ccuc.studies.prepared import Prepared
+from ccuc.studies.study import IN_RESULT, Study, read_study
+from ccuc.studies.writing import write_study
+
+FORMULATIONS = {
+    "deterministic": "ccuc.studies.deterministic:run",
+    "chance-constrained": "ccuc.studies.chance_constrained:run",
+    "stochastic": "ccuc.studies.stochastic:run",
+    "price-responsive": "ccuc.studies.price_responsive:run",
+}
+"""Each is a ``run(study, instance, *, runner) -> Result``, imported when it is needed."""
+
+
+def run_study(
+    source: Study | FilePath,
+    *,
+    out: FilePath | None = None,
+    overwrite: bool = False,
+    prepared: Prepared | None = None,
+    runner: Runner | None = None,
+) -> Result:
+    """Schedule, check and replay. "infeasible" and "no_solution" are a status, not an exception.
+
+    With ``out``, the result is written there with a copy of its study; that folder is tested
+    before the solve. ``prepared`` reuses another run's scenarios.
+    """
+    study = read_study(source)
+    if out is None:
+        return _result(study, instantiate(study, prepared), runner)
+    report.check_destination(out, overwrite=overwrite)
+    instance = instantiate(study, prepared)
+    with TemporaryDirectory(prefix="ccuc-") as scratch:
+        copy = Path(scratch) / IN_RESULT
+        write_study(study, copy)  # Now, since its files may be edited during a long solve.
+        result = _result(study, instance, runner)
+
+        def attach(folder: Path) -> None:
+            shutil.copytree(copy, folder / IN_RESULT)
+
+        report.write_result(result, out, overwrite=overwrite, attach=attach)
+    return result
+
+
+def _result(study: Study, instance: Instance, runner: Runner | None) -> Result:
+    run = resolve_name(FORMULATIONS[study.formulation])
+    try:
+        result = run(study, instance, runner=runner or Runner(jobs=1))
+    except (InfeasibleError, NoSolutionError) as failure:
+        result = Result(failure=failure)
+    settings = keys.map_paths(keys.given(study.settings), lambda path: path.name)
+    return replace(
+        result,
+        name=study.title,
+        settings=settings | {"formulation": study.formulation},
+        notes=tuple(dict.fromkeys((*instance.system.notes, *result.notes))),
+    )

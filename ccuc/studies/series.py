@@ -1,0 +1,47 @@
+"""A history tied to the sites or loads that follow it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ccuc.errors import InputError
+from forecasting.history import daily_trajectories
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """``actual`` and ``forecasts`` are MW by time, with a column a site or a group of loads.
+
+    ``weights``, columns × components, shares each column out. Loads have no ``capacity``.
+    """
+
+    kind: str
+    actual: pd.DataFrame
+    forecasts: pd.DataFrame | None
+    weights: pd.DataFrame
+    capacity: pd.Series | None = None
+
+
+def before(frame: pd.DataFrame, day: date) -> pd.DataFrame:
+    """The rows before ``day`` begins."""
+    return frame[frame.index < pd.Timestamp(day, tz=frame.index.tz)]
+
+
+def whole_days(frame: pd.DataFrame, periods: int, minutes: int) -> dict[date, np.ndarray]:
+    """Periods × columns of mean values, for each day whose horizon has no gap."""
+    starts, days = daily_trajectories(frame, periods=periods, minutes=minutes)
+    whole = ~np.isnan(days).any(axis=(1, 2))
+    return dict(zip(starts[whole].date, days[whole], strict=True))
+
+
+def on_day(frame: pd.DataFrame, day: date, periods: int, minutes: int, key: str) -> pd.DataFrame:
+    """The horizon that starts on ``day``, a row a period. ``key`` names the frame's setting."""
+    days = whole_days(frame, periods, minutes)
+    if day not in days:
+        span = f"its whole days lie from {min(days)} to {max(days)}" if days else "no day is whole"
+        raise InputError(f"{key} does not cover all {periods} periods from {day}; {span}")
+    return pd.DataFrame(days[day], columns=frame.columns)

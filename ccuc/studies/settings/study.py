@@ -1,0 +1,62 @@
+"""The whole study file."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Literal
+
+from ccuc.solving.options import Solver
+from ccuc.studies.settings.air_conditioning import AirConditioningSettings
+from ccuc.studies.settings.backtest import BacktestSettings
+from ccuc.studies.settings.deferrable import DeferrableSettings
+from ccuc.studies.settings.elasticity import ElasticitySettings
+from ccuc.studies.settings.grid import GridSettings
+from ccuc.studies.settings.reserves import ReserveSettings
+from ccuc.studies.settings.risk import RiskSettings
+from ccuc.studies.settings.scenarios import ScenarioSettings
+from ccuc.studies.settings.series import LoadSettings, SolarSettings, WindSettings
+from ccuc.studies.settings.stochastic import StochasticSettings
+from ccuc.system import SystemSettings
+from ccuc.system.schema import Record, about
+
+FORMAT_VERSION = 1
+FormulationName = Literal["deterministic", "chance-constrained", "stochastic", "price-responsive"]
+
+
+class StudySettings(Record):
+    """Everything that a study file may say."""
+
+    format_version: Literal[1] = about("The version of this file's format.")
+    title: str = about("A heading for reports. Unset, the folder's name.", "")
+    formulation: FormulationName | None = about(
+        "What to solve. Unset, `chance-constrained` where anything is uncertain, and otherwise "
+        "`deterministic`.",
+        None,
+    )
+    day: date | None = about(
+        "The day to schedule. Unset, the last whole day of the forecasts, or of the histories "
+        "that are taken as known.",
+        None,
+    )
+    grid: GridSettings = about("Where the power system comes from.", GridSettings())
+    system: SystemSettings = about("Horizon, system-wide prices and security.", SystemSettings())
+    wind: WindSettings = about("Wind history, error model and fleet.", WindSettings())
+    solar: SolarSettings = about("Solar history and error model.", SolarSettings())
+    load: LoadSettings = about("Load history and error model.", LoadSettings())
+    air_conditioning: AirConditioningSettings = about(
+        "Air conditioners as controllable load.", AirConditioningSettings()
+    )
+    scenarios: ScenarioSettings = about("How many scenarios, or your own.", ScenarioSettings())
+    risk: RiskSettings = about("Which scenarios the schedule covers.", RiskSettings())
+    reserves: ReserveSettings = about("How reserves act and are bought.", ReserveSettings())
+    solver: Solver = about("The solver and its limits.", Solver())
+    backtest: BacktestSettings = about("For `ccuc backtest`.", BacktestSettings())
+    stochastic: StochasticSettings = about("For the stochastic formulation.", StochasticSettings())
+    deferrable: DeferrableSettings = about("For deferrable demand.", DeferrableSettings())
+    elasticity: ElasticitySettings = about("For price-responsive load.", ElasticitySettings())
+
+    @property
+    def series(self) -> dict[str, WindSettings | SolarSettings | LoadSettings]:
+        """The sections that name a history."""
+        sections = {name: getattr(self, name) for name in ("wind", "solar", "load")}
+        return {name: section for name, section in sections.items() if section.history}

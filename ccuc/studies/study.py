@@ -1,0 +1,134 @@
+"""A study: checked settings, and where they came from."""
+
+from __future__ import annotations
+
+import dataclasses
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ccuc.errors import Fault, InputError, suggestion
+from ccuc.io.fingerprint import fingerprint
+from ccuc.io.tables.files import FilePath, decode, read_bytes
+from ccuc.studies import keys
+from ccuc.studies.grid import read_source
+from ccuc.studies.settings import FORMAT_VERSION, StudySettings
+
+STUDY_FILE = "study.toml"
+IN_RESULT = "study"
+"""The folder in a result that holds its study."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Study:
+    """Frozen ``settings``, in which every path is absolute. ``file`` is where they were read."""
+
+    name: str
+    settings: StudySettings
+    file: Path | None = None
+
+    def __repr__(self) -> str:
+        return f"Study({self.name!r}, {self.formulation})"
+
+    def __getitem__(self, key: str) -> Any:
+        """A setting by its dotted key or short name."""
+        value: Any = self.settings
+        for part in keys.SHORT_NAMES.get(key, key).split("."):
+            table = dict(value) if isinstance(value, Mapping | keys.Record) else {}
+            if part not in table:
+                known = [*keys.all_keys(StudySettings), *keys.SHORT_NAMES]
+                raise InputError(f"there is no setting {key!r}{suggestion(key, known)}")
+            value = table[part]
+        return value
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **short: Any) -> Study:
+        """A checked copy: ``study.replace({"reserves.stacked": True}, epsilon=0.01)``.
+
+        None restores a default. A relative path starts from the working folder.
+        """
+        values = keys.changed(keys.given(self.settings), {**(changes or {}), **short})
+        return dataclasses.replace(self, settings=_settings(values, Path.cwd(), None))
+
+    @property
+    def title(self) -> str:
+        """The heading of its reports."""
+        return self.settings.title or self.name
+
+    @property
+    def formulation(self) -> str:
+        """What it solves."""
+        settings = self.settings
+        modelled = any(section.chosen_model != "none" for section in settings.series.values())
+        uncertain = modelled or settings.scenarios.trajectories
+        return settings.formulation or ("chance-constrained" if uncertain else "deterministic")
+
+    def fingerprint(self) -> str:
+        """A digest of the settings and of what their files hold, wherever those are."""
+        values = self.settings.model_dump(exclude_defaults=True, exclude={"grid": {"source"}})
+        return fingerprint(keys.map_paths(values, read_bytes), read_source(self.settings))
+
+
+def read_study(source: Study | FilePath) -> Study:
+    """A bundled case by name, a study's folder or file, a result folder, or a grid on its own.
+
+    A path that exists comes before a bundled case of the same name.
+    """
+    if isinstance(source, Study):
+        return source
+    path = _locate(source)
+    files = (path / STUDY_FILE, path / IN_RESULT / STUDY_FILE) if path.is_dir() else (path,)
+    for file in files:
+        if file.suffix.lower() == ".toml" and file.exists():
+            return _from_file(file)
+    values = {"format_version": FORMAT_VERSION, "grid": {"source": path}}
+    return Study(path.resolve().stem, _settings(values, Path.cwd(), None))
+
+
+def bundled_cases() -> dict[str, Path]:
+    """The bundled studies' folders, by name."""
+    import cases
+
+    if not hasattr(cases, "folders"):
+        raise InputError(f"ccuc's bundled cases are hidden by another module named cases: {cases}")
+    return cases.folders()
+
+
+def _locate(source: FilePath) -> Path:
+    path = Path(source).expanduser()
+    try:
+        is_bare_folder = path.is_dir() and not any(path.glob("*.*"))
+        if str(source) and path.exists() and not is_bare_folder:
+            return path
+        bundled = bundled_cases()
+        if str(source) in bundled or is_bare_folder:
+            return bundled.get(str(source), path)
+        beside = [other.name for other in path.parent.glob("*")]
+    except OSError as error:
+        raise InputError(Fault(f"cannot read: {error.strerror}", str(source))) from None
+    hint = suggestion(path.name, [*bundled, *beside]) or f"; the cases are {', '.join(bundled)}"
+    raise InputError(Fault(f"no such file, folder or bundled case{hint}", str(source)))
+
+
+def _from_file(file: Path) -> Study:
+    text, _ = decode(read_bytes(file), str(file))
+    try:
+        values = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(Fault(f"this is not valid TOML: {error}", str(file))) from None
+    version = values.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        cause = f"format_version is {version}, and this ccuc reads {FORMAT_VERSION}; upgrade ccuc"
+        raise InputError(Fault(cause, str(file)))
+    folder = file.resolve().parent
+    if isinstance(grid := values.setdefault("grid", {}), dict):
+        grid.setdefault("source", ".")
+    name = folder.name if file.name == STUDY_FILE else file.stem
+    return Study(name, _settings(values, folder, str(file)), file.resolve())
+
+
+def _settings(values: Mapping[str, Any], folder: Path, file: str | None) -> StudySettings:
+    """Checked settings, with relative paths taken from ``folder``."""
+    checked = keys.given(keys.build(StudySettings, values, file=file))
+    absolute = keys.map_paths(checked, lambda path: (folder / path.expanduser()).resolve())
+    return keys.build(StudySettings, absolute, file=file)

@@ -1,0 +1,81 @@
+"""RTS-GMLC, with its own units, wind and day-ahead forecasts."""
+
+from __future__ import annotations
+
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from ccuc.io.grids import read_grid
+from ccuc.system import Unit
+from scripts.build_cases import sources
+
+DAY = date(2020, 7, 15)
+SECONDARY_SHARE, REDISPATCH_SHARE = 0.5, 0.25
+
+README = """\
+# RTS-GMLC
+
+The Reliability Test System of the Grid Modernization Laboratory Consortium: 73 buses, its own
+thermal units, four wind farms with a year of day-ahead forecasts, solar and hydro. Run it with
+`ccuc run rts-gmlc`.
+
+## Assumptions
+
+| Input | Value |
+| --- | --- |
+| Day | {day:%d %B %Y}. Another `day` changes wind and load; solar, hydro and spinning reserve stay those of this one |
+| Wind | Hourly means of the 5-minute output, to 0.1 MW. Errors are conditioned on the day-ahead forecasts, from the days before the one scheduled |
+| Load | Each area's day-ahead load, to 0.1 MW, shared among its buses by their nominal load. It is taken as known |
+| Solar and hydro | The day-ahead series, taken as known |
+| Reserve prices | The source has none. Secondary reserve costs {secondary:.0%}, and re-dispatch reserve {redispatch:.0%}, of a unit's average cost of energy at full output |
+| Solver gap | {gap:.0%} |
+
+Reading the source also takes these steps:
+
+{notes}
+
+"""
+GAP = 0.01
+
+
+def build(folder: Path) -> None:
+    case = read_grid(sources.rts_gmlc(), day=DAY)
+    area = pd.read_csv(sources.rts_gmlc() / "SourceData" / "bus.csv", dtype=str, index_col="Bus ID")
+    groups: dict[str, list[str]] = {}
+    for load in case.loads:
+        groups.setdefault(f"area {area.at[load.bus, 'Area']}", []).append(load.name)
+    system = case.replace(units=map(_with_reserve_prices, case.units))
+
+    for file, name in (("REAL_TIME_wind", "wind"), ("DAY_AHEAD_wind", "wind_forecasts")):
+        sources.write_history(sources.rts_hourly(f"WIND/{file}"), folder / "series" / f"{name}.csv")
+    demand = sources.rts_hourly("Load/DAY_AHEAD_regional_Load").add_prefix("area ")
+    sources.write_history(demand, folder / "series" / "load.csv")
+
+    settings = {
+        "title": "RTS-GMLC with its own wind and forecasts",
+        "formulation": "chance-constrained",
+        "day": DAY,
+        "wind": {"history": "series/wind.csv", "forecasts": "series/wind_forecasts.csv"},
+        "load": {"history": "series/load.csv", "groups": groups},
+        "risk": {"profile": "percentile", "epsilon": 0.05},
+        "solver": {"gap": GAP},
+    }
+    readme = README.format(
+        day=DAY,
+        secondary=SECONDARY_SHARE,
+        redispatch=REDISPATCH_SHARE,
+        gap=GAP,
+        notes="\n".join(f"- {note}" for note in case.notes),
+    )
+    sources.write_case(folder, system, settings, readme + sources.notices("rts-gmlc"))
+
+
+def _with_reserve_prices(unit: Unit) -> Unit:
+    mw, cost = unit.cost_curve[-1] if unit.cost_curve else (1.0, 0.0)
+    price = unit.energy_price + cost / mw
+    return unit.replace(
+        secondary_price=round(SECONDARY_SHARE * price, 2),
+        redispatch_price=round(REDISPATCH_SHARE * price, 2),
+    )
