@@ -39,11 +39,11 @@ def add_generators(folder: Folder, series: DayAhead, assembly: Assembly) -> None
         name, kind = row.text("GEN UID"), row.text("Unit Type")
         by_type[kind].append(name)
         if kind in _THERMAL:
-            assembly.add("units", row.place(COLUMNS), unit_fields(row))
+            row.add(assembly, "units", COLUMNS, unit_fields(row))
         elif kind in _SITES:
-            assembly.add("sites", row.place(COLUMNS), _site(row, stores.get(name), series))
+            row.add(assembly, "sites", COLUMNS, _site(row, stores.get(name), series))
         elif kind == "STORAGE" and name in stores:
-            assembly.add("storage", row.place(COLUMNS), _storage(row, stores[name]))
+            row.add(assembly, "storage", COLUMNS, _storage(row, stores[name]))
         elif kind == "STORAGE":
             row.refuse("GEN UID", f"storage.csv has no head storage for {name!r}")
         elif kind not in _TYPES:

@@ -19,6 +19,7 @@ from ccuc.system import System, SystemSettings, limits
 
 _HOURS_A_YEAR = 8760
 _SPINNING_MINUTES = 10.0
+_BUS = {"name": "Bus ID"}
 _LINE = {
     "name": "UID",
     "from_bus": "From Bus",
@@ -102,18 +103,18 @@ def _add_buses(folder: Folder, series: DayAhead, assembly: Assembly) -> None:
         totals[row.text("Area")] += row["MW Load"]
     demand = {area: series.get(area, "MW Load") for area in totals}
     for row in rows:
-        bus, area, place = row.text("Bus ID"), row.text("Area"), row.place({"name": "Bus ID"})
-        assembly.add("buses", place, {"name": bus})
+        bus, area = row.text("Bus ID"), row.text("Area")
+        row.add(assembly, "buses", _BUS, {"name": bus})
         if shunt := row.get("MW Shunt G"):
             fields = {"name": f"shunt {bus}", "bus": bus, "mw": shunt, "max_shed_share": 0.0}
-            assembly.add("loads", place, fields)
+            row.add(assembly, "loads", _BUS, fields)
         if not row["MW Load"]:
             continue
         if (regional := demand[area]) is None or not totals[area]:
             row.refuse("Area", f"area {area!r} has no day-ahead load to share among its buses")
         else:
             mw = (regional * row["MW Load"] / totals[area]).round(6)
-            assembly.add("loads", place, {"name": f"load {bus}", "bus": bus, "mw": mw})
+            row.add(assembly, "loads", _BUS, {"name": f"load {bus}", "bus": bus, "mw": mw})
 
 
 def _add_lines(folder: Folder, assembly: Assembly) -> None:
@@ -130,7 +131,7 @@ def _add_lines(folder: Folder, assembly: Assembly) -> None:
             "mean_hours_to_failure": round(_HOURS_A_YEAR / outages, 1) if outages else inf,
             "mean_hours_to_repair": row.get("Duration"),
         }
-        assembly.add("lines", row.place(_LINE | _LINE_EXTRAS), fields)
+        row.add(assembly, "lines", _LINE | _LINE_EXTRAS, fields)
     if links := [row.text("UID") for row in folder.rows("dc_branch.csv", ["UID"], optional=True)]:
         assembly.notes.append(f"DC lines cannot be modelled, and are left out: {listed(links)}")
 

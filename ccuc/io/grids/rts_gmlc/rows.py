@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
+from typing import Any
 
 from ccuc.errors import Fault, InputError
-from ccuc.io.grids.assembly import Place
+from ccuc.io.grids.assembly import Assembly, Place
 from ccuc.io.tables import Sheet, TableFormat, read_table
 from ccuc.system import limits
 
@@ -42,14 +43,23 @@ class Row:
         """A cell as written."""
         return self.table.texts(column)[self.position]
 
-    def place(self, columns: Mapping[str, str]) -> Place:
-        """Where the row stands, given the column that each field comes from."""
-        return Place(self.table.sheet.file, int(self.table.sheet.rows[self.position]), columns)
+    def add(
+        self, assembly: Assembly, table: str, columns: Mapping[str, str], fields: dict[str, Any]
+    ) -> None:
+        """Add a component, given the column that each field comes from."""
+        sheet = self.table.sheet
+        numeric = [field for field, value in fields.items() if not isinstance(value, str)]
+        echoes = numeric if self.position in self.table.refused else ()
+        assembly.add(
+            table, Place(sheet.file, int(sheet.rows[self.position]), columns), fields, echoes
+        )
 
     def refuse(self, column: str, cause: str) -> None:
         """Report a cell, once."""
-        if (fault := self.table.sheet.fault(cause, self.position, column)) not in self.table.faults:
-            self.table.faults.append(fault)
+        columns = self.table.refused.setdefault(self.position, set())
+        if column not in columns:
+            columns.add(column)
+            self.table.faults.append(self.table.sheet.fault(cause, self.position, column))
 
 
 class Rows(list[Row]):
@@ -59,6 +69,7 @@ class Rows(list[Row]):
         limits.require_within(f"rows in {sheet.file}", len(sheet), limits.MAX_COMPONENTS)
         super().__init__(Row(self, position) for position in range(len(sheet)))
         self.sheet, self.faults = sheet, faults
+        self.refused: dict[int, set[str]] = {}
         self._numbers: dict[str, list[float]] = {}
         self._texts: dict[str, list[str]] = {}
 
