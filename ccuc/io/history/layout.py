@@ -19,6 +19,7 @@ from ccuc.io.tables.cells import key
 _NUMBER = re.compile(
     r"[-+−(]?[.,]?\d[\d\s.,'’]*(e[-+]?\d+)?\s?(\)|%|[kmg]wh?|°[cf])?|#.*[!?]", re.I
 )
+_LARGEST = 1e12
 _COUNTER = re.compile(r"|#|index|row|id|n[or]\.?|unnamed:0")
 
 
@@ -104,7 +105,8 @@ def _numbers(sheet: Sheet, columns: Sequence[str]) -> dict[str, np.ndarray]:
     faults: list[Fault] = []
     for name in columns:
         values[name], wrong = sheet.parse_numbers(name)
-        wrong |= {int(i): "the value is infinite" for i in np.flatnonzero(np.isinf(values[name]))}
+        for position in np.flatnonzero(np.abs(values[name]) > _LARGEST).tolist():
+            wrong[position] = f"{values[name][position]:g} is too large to be a reading"
         faults += sheet.faults(wrong, name)
     if faults:
         raise InputError(*faults)

@@ -111,7 +111,7 @@ def _read(sheet: Sheet, roles: dict[str, str], format: HistoryFormat) -> Stamps:
 
 def _stamp_columns(sheet: Sheet, names: Sequence[str], format: HistoryFormat) -> dict[str, Stamps]:
     """The first must be readable. The rest are only candidates."""
-    options = {}
+    options: dict[str, Stamps] = {}
     for name in names:
         if options and (_ends(name) or _NOT_THE_STEP.search(key(name))):
             continue

@@ -72,8 +72,9 @@ def _plain(column: pa.Array, mark: str) -> np.ndarray | None:
         if pc.any(pc.match_substring(column, ".")).as_py():
             return None
         column = pc.replace_substring(column, ",", ".")
+    missing = pc.is_in(pc.ascii_lower(column), pa.array(MISSING))
     try:
-        values = pc.if_else(pc.equal(column, ""), "nan", column).cast(pa.float64())
+        values = pc.if_else(missing, "nan", column).cast(pa.float64())
     except pa.ArrowInvalid:
         return None
     return np.array(values)

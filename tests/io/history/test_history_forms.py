@@ -220,7 +220,7 @@ def test_date_order_is_asked_for_only_when_nothing_tells(read, refusal):
         ("time,a\n2024-01-01 00:00,1\n,2\n", "row 3, column 'time': the row has no time"),
         ("time,a\n2024-02-28 00:00,1\n2024-02-30 00:00,2\n", "row 3, column 'time'"),
         ("time,a\n2024-01-01 00:00,1\n2024-01-01 25:00,2\n", "does not exist"),
-        ("time,a\n2024-01-01 00:00,1\n2024-01-01 01:00,inf\n", "infinite"),
+        ("time,a\n2024-01-01 00:00,1\n2024-01-01 01:00,inf\n", "too large"),
         ("time,a\n13/01/2024 00:00,1\n01/14/2024 00:00,2\n", "as earlier rows have"),
         ("date,hour,a\n2024-01-01,5,1\n2024-01-01,6,2\n", "set `stamps`"),
         ("Year,Month,Day,Period,a\n2023,2,28,24,1\n2023,2,29,1,2\n", "row 3, column 'Day'"),
