@@ -26,7 +26,11 @@ from .formulations.model import Model as Model
 from .formulations.stochastic import Cvar as Cvar
 from .formulations.stochastic import build_stochastic as build_stochastic
 from .formulations.stochastic import solve_stochastic as solve_stochastic
+from .io.results import read_result as read_result
 from .jobs import Runner as Runner
+from .report import plot as plot
+from .report import write_result as write_result
+from .result import Result as Result
 from .risk import Box as Box
 from .risk import Hybrid as Hybrid
 from .risk import Percentile as Percentile

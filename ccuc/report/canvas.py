@@ -12,6 +12,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -19,7 +20,7 @@ from ccuc.report import style
 
 WIDTH = 5.8
 """Inches. The text stays legible when a phone shrinks a figure of this width."""
-_PLOT_HEIGHT, _TOP, _BOTTOM, _LEFT, _RIGHT = 2.35, 0.38, 0.52, 0.8, 0.15
+_PLOT_HEIGHT, _TOP, _BOTTOM, _LEFT, _RIGHT = 2.35, 0.38, 0.52, 0.8, 0.25
 _LEGEND_ROW, _LEGEND_LETTERS, _LETTER = 0.21, 72, 0.078
 TEXT: dict[str, Any] = {"color": style.INK, "fontsize": 10, "parse_math": False}
 
@@ -49,16 +50,23 @@ def blank(*, title: str, x: str, y: str, percent: str = "") -> tuple[Figure, Axe
     axes.tick_params(color=style.SILVER, labelcolor=style.GREY, labelsize=9.5, left=False, pad=2)
     axes.grid(axis="y", color=style.GRID)
     axes.set_axisbelow(True)
-    for name, axis, ticks in (("x", axes.xaxis, 8), ("y", axes.yaxis, 5)):
-        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(_percent_tick if name in percent else _tick))
+    number_axis(axes.xaxis, 7, percent="x" in percent)
+    number_axis(axes.yaxis, 5, percent="y" in percent)
     return figure, axes
+
+
+def number_axis(axis: Axis, ticks: int, *, percent: bool = False) -> None:
+    """Give an axis about so many round ticks, written in full."""
+    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(_percent_tick if percent else _tick))
 
 
 def legend(figure: Figure) -> Figure:
     """List whatever has a label below the axes, in place of any earlier legend."""
     axes = figure.axes[0]
     handles, names = axes.get_legend_handles_labels()
+    listed = dict(zip(names, handles, strict=True))
+    handles, names = list(listed.values()), list(listed)
     figure.legends.clear()
     if not handles:
         return figure
@@ -82,16 +90,14 @@ def legend(figure: Figure) -> Figure:
     return figure
 
 
-def name_rows(axes: Axes, positions: Sequence[float], names: Sequence[Hashable]) -> None:
-    """Put names on the vertical axis, and widen the margin to hold them."""
-    labels = [label(name, 26) for name in names]
-    axes.set_yticks(positions, labels, parse_math=False)
-    box, left = axes.get_position(), max(map(len, labels), default=0) * _LETTER + 0.15
-    if axes.get_ylabel():
-        left += 0.25
-    left = max(left, _LEFT) / WIDTH
+def name_rows(axes: Axes, names: Sequence[Hashable]) -> None:
+    """Name the rows 0, 1, ... from the top down, and widen the margin to hold the names."""
+    labels, spare = [label(name, 26) for name in names], max(5 - len(names), 0) / 2
+    axes.set_yticks(range(len(names)), labels, parse_math=False)
+    axes.set_ylim(len(names) - 0.5 + spare, -0.5 - spare)
+    left = max(max(map(len, labels), default=0) * _LETTER + 0.15, _LEFT) / WIDTH
+    box = axes.get_position()
     axes.set_position((left, box.y0, box.x1 - left, box.height))
-    axes.yaxis.set_label_coords((0.2 / WIDTH - left) / (box.x1 - left), 0.5)
     axes.grid(False, axis="y")
 
 

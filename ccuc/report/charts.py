@@ -6,7 +6,7 @@ Each returns a matplotlib figure. To add to one, draw on ``figure.axes[0]`` and 
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,9 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from ccuc.report import style
-from ccuc.report.canvas import blank, label, legend
+from ccuc.report.canvas import TEXT, blank, label, legend, name_rows, number_axis
 
-__all__ = ["bars", "blank", "fan", "legend", "lines", "stacked"]
+__all__ = ["bars", "blank", "fan", "legend", "lines", "ranking", "stacked"]
 
 Colours = Mapping[Any, str] | None
 _DASHES = ("-", "--", ":", "-.")
@@ -92,6 +92,19 @@ def bars(
     return legend(figure) if frame.shape[1] > 1 else figure
 
 
+def ranking(
+    values: pd.Series, *, title: str, x: str, percent: str = "", colours: Colours = None
+) -> Figure:
+    """A horizontal bar for each of up to about 12 named values, from the top down."""
+    figure, axes = blank(title=title, x=x, y="", percent=percent)
+    hues = [(colours or {}).get(name, style.BLUE) for name in values.index]
+    axes.barh(range(len(values)), values.to_numpy(float), 0.7, color=hues)
+    name_rows(axes, list(values.index))
+    number_axis(axes.xaxis, 5, percent="x" in percent)
+    axes.grid(axis="x", color=style.GRID)
+    return figure
+
+
 def stacked(frame: pd.DataFrame, *, title: str, x: str, y: str, colours: Colours = None) -> Figure:
     """Steps that start at the index's evenly spaced values. Negative ones hang below zero."""
     figure, axes = blank(title=title, x=x, y=y)
@@ -114,6 +127,16 @@ def fan(
         steps(axes, edges, centre, "Forecast", color=style.INK)
     span(axes, edges)
     return legend(figure)
+
+
+def write_values(figure: Figure, texts: Iterable[str]) -> None:
+    """Write a text at the end of each bar of a ranking."""
+    axes = figure.axes[0]
+    for row, (bar, text) in enumerate(zip(axes.containers[0], texts, strict=True)):
+        axes.text(
+            max(bar.get_width(), 0), row, f"\xa0{text}", va="center", **TEXT | {"fontsize": 9}
+        )
+    axes.margins(x=0.28)
 
 
 def span(axes: Axes, edges: np.ndarray) -> None:

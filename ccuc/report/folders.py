@@ -12,12 +12,11 @@ import pandas as pd
 from ccuc.errors import InputError, OutputError
 from ccuc.io.atomic import new_folder, write_file
 from ccuc.io.results.frames import file_names
-from ccuc.io.results.manifest import MANIFEST, read_manifest, write_manifest
+from ccuc.io.results.manifest import MANIFEST, REPORT, read_manifest, write_manifest
 from ccuc.io.tables import write_csv
 from ccuc.io.tables.files import FilePath
 from ccuc.report.page import Page
 
-REPORT = "report.html"
 _TABLES = "tables"
 
 

@@ -34,6 +34,8 @@ _MEANINGS = {
     TEAL: ("shifted",),
 }
 _BY_MEANING = {meaning: hue for hue, meanings in _MEANINGS.items() for meaning in meanings}
+THERMAL = ("#8c510a", ORANGE, "#f3dcab", "#4d2c0c", "#bf812d", SAND, "#7f6a55", "#c9b29b")
+"""For units and kinds of unit that have no colour of their own. Neighbours differ in lightness."""
 _SPARE = (BLUE, ORANGE, GREEN, PINK, INDIGO, SAND, WINE, TEAL, OLIVE, SKY, RED, GREY)
 
 

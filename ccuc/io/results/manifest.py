@@ -18,6 +18,7 @@ from ccuc.io.tables.files import read_bytes
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+REPORT = "report.html"
 
 
 def write_manifest(folder: Path, kind: str, content: Mapping[str, Any]) -> None:

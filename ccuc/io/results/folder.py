@@ -1,0 +1,112 @@
+"""A result's data as files, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ccuc.errors import Cause, InfeasibleError, NoSolutionError
+from ccuc.evaluation import Evaluation
+from ccuc.io.results.frames import read_frames, write_frames
+from ccuc.io.results.inputs import read_inputs, write_inputs
+from ccuc.io.results.manifest import MANIFEST, damaged, read_manifest, write_manifest
+from ccuc.io.tables.files import FilePath
+from ccuc.result import Result
+from ccuc.schedule import Equilibrium, Schedule
+
+KIND = "result"
+_NUMBERS = ("objective", "bound", "seconds")
+
+
+def write_data(result: Result, folder: Path) -> None:
+    """Add the result to a folder under construction. Its manifest lists all that is then there."""
+    entries: dict[str, Any] = {"inputs": None, "schedule": None, "evaluation": None}
+    if result.schedule is not None:
+        entries["inputs"] = write_inputs(result.schedule, folder / "inputs")
+        entries["schedule"] = _write_schedule(result.schedule, folder / "schedule")
+    if result.evaluation is not None:
+        entries["evaluation"] = _write_evaluation(result.evaluation, folder / "evaluation")
+    if result.tables:
+        write_frames(result.tables, folder / "tables")
+    described = {"summary": result.summary(), "notes": result.notes, "settings": result.settings}
+    contents = sorted({MANIFEST, *(path.name for path in folder.iterdir())})
+    write_manifest(folder, KIND, {**described, **entries, "contents": contents})
+
+
+def read_result(folder: FilePath) -> Result:
+    """Reopen a result. Its ``check`` is made afresh, from the numbers that the CSV files hold."""
+    folder = Path(folder)
+    manifest = read_manifest(folder, KIND)
+    try:
+        summary, replay = manifest["summary"], manifest["evaluation"]
+        solved = manifest["schedule"] is not None
+        parts = {
+            "schedule": _read_schedule(folder, manifest) if solved else None,
+            "failure": None if solved else _failure(summary),
+            "evaluation": replay and _read_evaluation(folder / "evaluation", replay),
+            "name": str(summary["name"]),
+            "settings": dict(manifest["settings"]),
+            "notes": tuple(manifest["notes"]),
+            "tables": read_frames(folder / "tables") if "tables" in manifest["contents"] else {},
+        }
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise damaged(folder / MANIFEST, f"an entry is missing or wrong: {error}") from None
+    return Result(**parts)
+
+
+def _write_schedule(schedule: Schedule, folder: Path) -> dict[str, Any]:
+    write_frames(schedule.tables, folder)
+    if schedule.added:
+        write_frames(schedule.added, folder / "added")
+    entry = {name: getattr(schedule, name) for name in ("formulation", "status", *_NUMBERS)}
+    return entry | {
+        "anchor": schedule.anchor,
+        "equilibrium": schedule.equilibrium and schedule.equilibrium.model_dump(),
+        "added": bool(schedule.added),
+    }
+
+
+def _read_schedule(folder: Path, manifest: Mapping[str, Any]) -> Schedule:
+    entry = manifest["schedule"]
+    parts: dict[str, Any] = {name: float(entry[name]) for name in _NUMBERS}
+    return Schedule(
+        formulation=entry["formulation"],
+        status=entry["status"],
+        anchor=entry["anchor"],
+        equilibrium=entry["equilibrium"] and Equilibrium(**entry["equilibrium"]),
+        added=read_frames(folder / "schedule" / "added") if entry["added"] else {},
+        **parts
+        | read_inputs(folder / "inputs", manifest["inputs"])
+        | read_frames(folder / "schedule"),
+    )
+
+
+def _write_evaluation(evaluation: Evaluation, folder: Path) -> dict[str, Any]:
+    parts = {field.name: getattr(evaluation, field.name) for field in fields(evaluation)}
+    tables = {k: v for k, v in parts.items() if isinstance(v, pd.Series | pd.DataFrame)}
+    write_frames({name: pd.DataFrame(table) for name, table in tables.items()}, folder)
+    return {
+        "values": {name: value for name, value in parts.items() if name not in tables},
+        "series": [name for name, table in tables.items() if isinstance(table, pd.Series)],
+    }
+
+
+def _read_evaluation(folder: Path, entry: Mapping[str, Any]) -> Evaluation:
+    tables: dict[str, Any] = read_frames(folder)
+    series = {name: tables[name].iloc[:, 0] for name in entry["series"]}
+    return Evaluation(**entry["values"], **tables | series)
+
+
+def _failure(summary: Mapping[str, Any]) -> InfeasibleError | NoSolutionError:
+    if summary["status"] != "infeasible":
+        return NoSolutionError(summary["message"])
+    return InfeasibleError(
+        *(
+            Cause(c["constraint"], c["where"], c["period"], c["shortfall_mw"], (*c["limited_by"],))
+            for c in summary["causes"]
+        )
+    )

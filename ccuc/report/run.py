@@ -1,0 +1,168 @@
+"""The report of one run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ccuc.errors import InfeasibleError
+from ccuc.evaluation import Evaluation
+from ccuc.report import listings, plot
+from ccuc.report.headlines import counted, headlines
+from ccuc.report.page import Bullets, Fact, Page, Part, Plot, Section, Table
+from ccuc.report.plot.horizon import demand_changes, worded
+from ccuc.report.plot.market import peak_loading
+from ccuc.result import Result, risk_settings
+from ccuc.schedule import Schedule
+
+
+def result_page(result: Result | Schedule) -> Page:
+    """The page that ``write_result`` saves. A section with nothing to show is left out."""
+    result = result if isinstance(result, Result) else Result(result)
+    schedule, check = result.schedule, result.check
+    if schedule is None or check is None:
+        return _failure_page(result)
+    sections = {
+        "Breaches": [] if check.passed else [listings.breaches(check)],
+        "Schedule": _operation(schedule),
+        "Forecast": _forecasts(schedule),
+        "Reserves": _reserves(schedule),
+        "Risk": _risk(result.evaluation) if result.evaluation else [],
+        "Flexibility": _flexibility(schedule),
+        "Costs and prices": _market(schedule),
+        "Network": _network(schedule),
+        "Further results": _further(result, schedule),
+        "Assumptions and settings": _assumptions(result),
+    }
+    return Page(
+        result.name or f"{schedule.formulation.capitalize()} schedule",
+        _description(schedule),
+        headlines(schedule, check, result.evaluation),
+        [Section(title, list(parts)) for title, parts in sections.items()],
+    )
+
+
+def _failure_page(result: Result) -> Page:
+    why: list[Part] = [str(result.failure)]
+    if isinstance(result.failure, InfeasibleError):
+        causes = result.failure.causes
+        detail = f"The largest shortfall: {causes[0]}." if causes else ""
+        fact = Fact("Is it feasible?", "No", detail, "bad")
+        if causes:
+            why = ["No schedule meets the constraints.", listings.causes(result.failure)]
+    else:
+        fact = Fact("Is it feasible?", "Not known", "No schedule was found in time.", "warn")
+    sections = [
+        Section("Why there is no schedule", why),
+        Section("Further results", [Table(t, title) for title, t in result.tables.items()]),
+        Section("Assumptions and settings", list(_assumptions(result))),
+    ]
+    return Page(result.name or "No schedule", facts=[fact], sections=sections)
+
+
+def _description(schedule: Schedule) -> str:
+    system, method = schedule.system, schedule.formulation.capitalize()
+    if schedule.risk is not None:
+        method += f", {risk_settings(schedule.risk)['profile']}, scope {schedule.risk.scope}"
+    scenarios = [] if schedule.scenarios is None else [counted(len(schedule.scenarios), "scenario")]
+    parts = (
+        method,
+        *scenarios,
+        counted(len(system.units), "unit"),
+        counted(len(system.buses), "bus", "buses"),
+        f"{counted(system.periods, 'period')} of {system.settings.period_minutes} min",
+        f"solved in {schedule.seconds:,.{2 if schedule.seconds < 1 else 1}f} s",
+    )
+    return " · ".join(parts)
+
+
+def _operation(schedule: Schedule) -> Iterator[Part]:
+    yield Plot(plot.dispatch(schedule))
+    if schedule.system.periods == 1:
+        yield Plot(plot.costs(schedule))
+    elif schedule.system.units:
+        partly = (schedule.expected(schedule.commitment).round(6) % 1).any(axis=None)
+        caption = "Fast units count by the chance that they are on." if partly else ""
+        yield Plot(plot.commitment(schedule), caption)
+    yield listings.periods(schedule)
+    if schedule.system.units:
+        yield listings.units(schedule)
+
+
+def _forecasts(schedule: Schedule) -> Iterator[Part]:
+    if schedule.system.periods > 1 or schedule.scenarios is not None:
+        if schedule.system.sites:
+            sites = counted(len(schedule.system.sites), "site")
+            yield Plot(plot.forecast(schedule), f"The total of {sites}, before any curtailment.")
+        yield Plot(plot.demand(schedule))
+
+
+def _reserves(schedule: Schedule) -> Iterator[Part]:
+    if not schedule.reserves.empty:
+        caption = (
+            "The error is covered twice over: by fast reserve for the first 15 minutes, then by "
+            "re-dispatch, which also repays any TCLs."
+        )
+        yield Plot(plot.reserves(schedule), "" if schedule.coverage.empty else caption)
+    if not schedule.reserve_prices.empty:
+        yield Plot(plot.reserve_prices(schedule))
+
+
+def _risk(evaluation: Evaluation) -> Iterator[Part]:
+    scope = {
+        "hour": "Scope hour: each period is judged on its own.",
+        "day": "Scope day: a scenario counts once, however many of its periods pass a limit.",
+    }[evaluation.scope]
+    yield (
+        f"The schedule was replayed on {counted(evaluation.scenarios, 'fresh scenario')}. "
+        "The figures speak for the model that drew them; a backtest speaks for real days."
+    )
+    yield Plot(plot.risk(evaluation), scope)
+    yield Plot(plot.violations(evaluation), "One scenario may count in several families.")
+    yield from listings.risk(evaluation)
+
+
+def _flexibility(schedule: Schedule) -> Iterator[Part]:
+    if schedule.system.tcls:
+        yield Plot(plot.tcl_energy(schedule), "Cooling or heating ahead of need stores energy.")
+        yield Plot(plot.tcl_power(schedule))
+    if schedule.system.storage:
+        yield Plot(plot.storage(schedule))
+    if set(demand_changes(schedule)) - {"TCLs"}:
+        yield Plot(plot.flexible_demand(schedule))
+
+
+def _market(schedule: Schedule) -> Iterator[Part]:
+    if schedule.system.periods > 1:
+        yield Plot(plot.costs(schedule))
+    if not schedule.prices.empty:
+        yield Plot(plot.prices(schedule), "Marginal prices, with the commitment fixed.")
+    if len(schedule.probabilities) > 1:
+        yield Plot(plot.scenario_costs(schedule))
+
+
+def _network(schedule: Schedule) -> Iterator[Part]:
+    if len(loading := peak_loading(schedule)):
+        caption = f"At their rating: {(loading > 1 - 1e-6).sum():,} of {len(loading):,} rated lines"
+        where = {
+            "deterministic": ".",
+            "stochastic": ", in any scenario.",
+            "chance-constrained": ", at the set points. Errors and reserves move the flows further.",
+        }
+        yield Plot(plot.line_loading(schedule), caption + where[schedule.formulation])
+
+
+def _further(result: Result, schedule: Schedule) -> Iterator[Part]:
+    for title, table in result.tables.items():
+        yield Table(table, worded(title), folded=len(table) > 12)
+    for name, table in schedule.added.items():
+        yield Table(table, f"Added to the model: {name}", folded=True)
+
+
+def _assumptions(result: Result) -> Iterator[Part]:
+    known = () if result.schedule is None else result.schedule.system.notes
+    if notes := list(dict.fromkeys([*result.notes, *known])):
+        yield Bullets(notes)
+    if result.schedule is not None:
+        yield listings.model(result.schedule)
+    if result.settings:
+        yield listings.settings(result.settings, "Settings of the study")

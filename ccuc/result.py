@@ -1,0 +1,117 @@
+"""A run's outcome: its schedule with the check and the replay of it, or why there is none."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, asdict, dataclass, field
+from math import isfinite
+from typing import Any, Literal
+
+import pandas as pd
+
+import ccuc.evaluation
+from ccuc.errors import InfeasibleError, InputError, NoSolutionError
+from ccuc.evaluation import Check, Evaluation
+from ccuc.risk.profiles import PROFILES, Risk
+from ccuc.schedule import Schedule
+
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What is saved, reopened and reported. It has a ``schedule`` or a ``failure``, never both."""
+
+    schedule: Schedule | None = None
+    _: KW_ONLY
+    check: Check | None = None
+    """Made from the schedule, unless it is given."""
+    evaluation: Evaluation | None = None
+    failure: InfeasibleError | NoSolutionError | None = None
+    name: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """What the run was asked for, as JSON-like values."""
+    notes: Sequence[str] = ()
+    """What was assumed, beyond the system's own notes."""
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """Further findings, by the title under which the report shows them."""
+
+    def __post_init__(self) -> None:
+        if (self.schedule is None) == (self.failure is None):
+            raise InputError("a result holds either a schedule or the failure to find one")
+        if not isinstance(self.schedule, Schedule | None):
+            raise InputError(f"a result holds a Schedule, not a {type(self.schedule).__name__}")
+        notes = (self.notes,) if isinstance(self.notes, str) else tuple(self.notes)
+        object.__setattr__(self, "notes", notes)
+        if self.schedule is not None and self.check is None:
+            object.__setattr__(self, "check", ccuc.evaluation.check(self.schedule))
+
+    def __repr__(self) -> str:
+        return f"Result({self.name!r}, {self.schedule or self.status})"
+
+    @property
+    def status(self) -> Status:
+        """The schedule's status, or why there is none."""
+        if self.schedule is not None:
+            return self.schedule.status
+        return "infeasible" if isinstance(self.failure, InfeasibleError) else "no_solution"
+
+    def summary(self) -> dict[str, Any]:
+        """The headline figures as strict JSON values. One that does not apply is None."""
+        causes = self.failure.causes if isinstance(self.failure, InfeasibleError) else ()
+        return {
+            "name": self.name,
+            "status": self.status,
+            "total_cost": None,
+            "gap": None,
+            "check_passed": None if self.check is None else bool(self.check.passed),
+            "causes": [
+                asdict(cause) | {"limited_by": list(cause.limited_by), "message": str(cause)}
+                for cause in causes
+            ],
+            "violation": None if self.evaluation is None else _violation(self.evaluation),
+        } | ({"message": str(self.failure)} if self.schedule is None else _figures(self.schedule))
+
+
+def risk_settings(risk: Risk) -> dict[str, Any]:
+    """A risk profile's fields, and under ``profile`` its name, or its class's if it is a user's."""
+    names = {kind: name for name, kind in PROFILES.items()}
+    return {"profile": names.get(type(risk), type(risk).__name__), **asdict(risk)}
+
+
+def reserves_by_class(schedule: Schedule) -> pd.DataFrame:
+    """Expected MW of reserve, periods × classes."""
+    if schedule.reserves.empty:
+        return schedule.expected(schedule.reserves)
+    return schedule.expected(schedule.reserves).T.groupby(level=0, sort=False).sum().T
+
+
+def _figures(schedule: Schedule) -> dict[str, Any]:
+    reserve_mwh = reserves_by_class(schedule).sum() * schedule.system.period_hours
+    figures = {
+        "formulation": schedule.formulation,
+        "total_cost": _finite(schedule.cost),
+        "gap": _finite(schedule.gap),
+        "bound": _finite(schedule.bound),
+        "operating_cost": _finite(schedule.operating_cost),
+        "costs": {part: _finite(cost) for part, cost in schedule.costs.items()},
+        "reserve_mwh": {name: _finite(mwh) for name, mwh in reserve_mwh.items()},
+        "periods": schedule.system.periods,
+        "scenarios": None if schedule.scenarios is None else len(schedule.scenarios),
+        "seconds": float(schedule.seconds),
+    }
+    if schedule.equilibrium is not None:
+        figures["equilibrium"] = schedule.equilibrium.model_dump(exclude={"elasticity", "tariff"})
+    return figures
+
+
+def _violation(evaluation: Evaluation) -> dict[str, Any]:
+    shares = ("hourly_mean", "hourly_max", "daily", "upper_bound", "confidence")
+    return {name: _finite(getattr(evaluation, name)) for name in shares} | {
+        "scope": evaluation.scope,
+        "scenarios": int(evaluation.scenarios),
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and isfinite(value) else None

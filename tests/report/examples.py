@@ -1,0 +1,76 @@
+"""Solved schedules of every kind. Each is solved once."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+import ccuc
+from tests.systems import fleet, meshed
+
+AWKWARD = ["=1+1", "<script>alert(1)</script>", "$x$", "$\\oops$", "_low", "period", "a.b", "007"]
+
+
+@cache
+def chance_constrained():
+    system, wind = meshed(periods=6, rating=90.0)
+    rules = ccuc.ReserveRules(recovery_minutes=30)
+    risk = ccuc.Hybrid(0.1, robust_periods=[1, 2])
+    return ccuc.solve_chance_constrained(system, wind, risk=risk, rules=rules)
+
+
+@cache
+def stochastic():
+    """With every kind of flexible demand, storage, an outage and unequal probabilities."""
+    system, wind = meshed(periods=6, scenarios=3)
+    system = system.replace(
+        storage=[ccuc.Storage(name="dam", capacity_mwh=60, max_charge_mw=20, max_discharge_mw=20)],
+        shiftable=[ccuc.ShiftableLoad(name="mill", load="L3", participation=0.1)],
+        deferrable=[ccuc.DeferrableLoad(name="cars", bus=2, energy_mwh=40, max_mw=15)],
+        bids=[ccuc.DemandBid(name="smelter", bus=4, mw=10, price=60)],
+        lost_load_price=500,
+        curtailment_price=0,
+    )
+    outages = {"G1": np.array([[0] * 6, [0] * 6, [0, 0, 1, 1, 0, 0]])}
+    scenarios = ccuc.Scenarios.from_errors(
+        pd.DataFrame(30.0, range(6), ["north", "south"]),
+        wind.errors,
+        probabilities=[0.6, 0.3, 0.1],
+        outages=outages,
+    )
+    return ccuc.solve_stochastic(system, scenarios)
+
+
+@cache
+def deterministic():
+    return ccuc.solve_deterministic(fleet(16, 3), solver=ccuc.Solver(gap=0.05))
+
+
+@cache
+def one_period():
+    return ccuc.solve_deterministic(meshed(periods=1, tcls=False)[0])
+
+
+@cache
+def price_responsive():
+    return ccuc.solve_price_responsive(meshed(tcls=False)[0], ccuc.Elasticity(own=-0.1))
+
+
+@cache
+def awkward():
+    """Every kind of name that a spreadsheet, a browser or matplotlib might take for more."""
+    units = [
+        ccuc.Unit(name=name, bus="@bus", max_mw=10, energy_price=10 + i)
+        for i, name in enumerate(AWKWARD)
+    ]
+    system = ccuc.System(
+        units=units,
+        loads=[ccuc.Load(name=' 風, "town"\n', bus="@bus", mw=[70, 72])],
+        sites=[ccuc.Site(name="-farm", bus="@bus")],
+        notes=["<b>assumed</b>"],
+    )
+    wind = ccuc.Scenarios.from_errors(pd.DataFrame({"-farm": [1.0, 1.0]}), [[-1, 1], [1, -1]])
+    return ccuc.solve_chance_constrained(system, wind, risk=ccuc.Robust())
+
+
+ALL = [chance_constrained, stochastic, deterministic, one_period, price_responsive, awkward]
