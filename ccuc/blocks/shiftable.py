@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from ccuc.blocks.algebra import rows_of, times, variable
+from ccuc.blocks.algebra import entries, rows_of, times, total, variable
 from ccuc.blocks.loads import Loads
 from ccuc.blocks.switching import Switching
-from ccuc.blocks.terms import Block, Duals, Injection, Rule, Terms
+from ccuc.blocks.terms import Block, Cuts, Duals, Injection, Rule, Terms
 from ccuc.blocks.timeline import Timeline
 from ccuc.system import System
+
+_TOLERANCE_MW = 1e-6
 
 
 class ShiftableLoads(Block):
@@ -37,6 +39,12 @@ class ShiftableLoads(Block):
         self._room = np.maximum(ceiling - self._expected, 0)
         self._least = timeline.profiles(table, "min_curtail_mw")
         self.shifted = variable("shifted", self._most.shape, -self._room, self._most)
+        firm = np.maximum(loads.demand[self._rows] - self._most, 0)
+        self._sheddable = np.minimum(loads.sheddable[self._rows], firm)
+        self._exhausted = None
+        if loads.lost is not None:
+            may = self._sheddable > 0
+            self._exhausted = variable("response_exhausted", may.shape, 0, may, integer=True)
 
         on, off = table.values("min_curtailed_hours"), table.values("min_served_hours")
         self._stepped = self._least.any(axis=1) | (np.maximum(on, off) > timeline.hours)
@@ -64,7 +72,37 @@ class ShiftableLoads(Block):
             injections=[Injection(buses, self.shifted)],
             spinning=[cp.sum(self.shifted, axis=0)],
         )
-        return terms + self._steps() + self._ramps() + self._shedding() + self._benefit()
+        if self._exhausted is not None:  # Only cuts use it, so this row brings it into the model.
+            terms += Terms(constraints=[self._exhausted[0, 0] <= 1])
+        return terms + self._steps() + self._ramps() + self._benefit()
+
+    def cuts(self) -> Sequence[Cuts]:
+        """lost ≤ sheddable · exhausted, and all is curtailed where ``exhausted``.
+
+        Load is seldom shed, so these rows are added only at the nodes where it is.
+        """
+        lost, exhausted, size = self._loads.lost, self._exhausted, self._timeline.size
+        if lost is None or exhausted is None:
+            return ()
+        reach = self._most + self._room
+        broken = lost.value[self._rows] > self._sheddable * exhausted.value + _TOLERANCE_MW
+        broken |= reach * exhausted.value - self._room > self.shifted.value + _TOLERANCE_MW
+        row, node = np.nonzero(np.broadcast_to(broken.any(axis=0), broken.shape))
+        if not row.size:
+            return ()
+        own, count = row * size + node, exhausted.size
+        shed = [
+            (lost, entries(self._rows[row] * size + node, 1, lost.size)),
+            (exhausted, entries(own, -self._sheddable[row, node], count)),
+        ]
+        curtailed = [
+            (exhausted, entries(own, reach[row, node], count)),
+            (self.shifted, entries(own, -1, count)),
+        ]
+        return [
+            Cuts(terms=shed, upper=np.zeros(len(row))),
+            Cuts(terms=curtailed, upper=self._room[row, node]),
+        ]
 
     def tables(self, duals: Duals) -> Mapping[str, pd.DataFrame]:
         status = (self.shifted.value > 1e-9).astype(float)
@@ -99,24 +137,16 @@ class ShiftableLoads(Block):
         ]
         return Terms(constraints=rules)
 
-    def _shedding(self) -> Terms:
-        if self._loads.lost is None:
-            return Terms()
-        firm = np.maximum(self._loads.demand[self._rows] - self._most, 0)
-        sheddable = np.minimum(self._loads.sheddable[self._rows], firm)
-        exhausted = variable("response_exhausted", firm.shape, 0, sheddable > 0, integer=True)
-        return Terms(
-            constraints=[
-                rows_of(self._loads.lost, self._rows) <= times(sheddable, exhausted),
-                self.shifted >= times(self._most + self._room, exhausted) - self._room,
-            ]
-        )
-
     def _benefit(self) -> Terms:
         """The worth of demand is concave, so its loss is the largest of one line a block."""
+        single = np.array([part.bids[0][1] if len(part.bids) == 1 else 0 for part in self.table])
+        terms = Terms()
+        if any(part.bids for part in self.table):
+            cost = total(self._timeline.hours * single[:, None], self.shifted)
+            terms = Terms(costs={"lost_benefit": cost})
         rows, prices, offsets = [], [], []
         for row, part in enumerate(self.table):
-            if part.bids:
+            if len(part.bids) > 1:
                 shares, price = np.array(part.bids).T
                 height = np.append(0, np.cumsum(price[:-1] * np.diff(shares)))
                 at_expected = height + price * (1 - shares)
@@ -124,12 +154,12 @@ class ShiftableLoads(Block):
                 prices += list(price)
                 offsets += list(at_expected.min() - at_expected)
         if not rows:
-            return Terms()
+            return terms
         bidders, line_of = np.unique(rows, return_inverse=True)
         lost = variable("lost_benefit", (len(bidders), self._timeline.size), -np.inf)
         lines = times(np.array(prices)[:, None], rows_of(self.shifted, np.array(rows)))
         lines += np.array(offsets)[:, None] * self._expected[rows]
-        return Terms(
+        return terms + Terms(
             constraints=[lines <= rows_of(lost, line_of)],
             costs={"lost_benefit": self._timeline.hours * cp.sum(lost, axis=0)},
         )

@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 
@@ -23,11 +24,12 @@ from ccuc.solving.decomposition.progress import Progress
 from ccuc.solving.decomposition.subproblem import Subproblem
 from ccuc.solving.options import Clock, Solver
 from ccuc.solving.problem import Problem
+from ccuc.solving.program import Program
 from ccuc.system import Scenarios, System
 
-_BATCHES = 64
-"""Small models cost more to compile than to solve, so many scenarios share so many models."""
-_BATCH_SIZE = 12_000
+_BATCH_SIZE = 3_000
+"""Smaller models cost more to compile than to solve, so small scenarios share one."""
+_FEWEST_BATCHES = 6
 
 
 def size(system: System) -> int:
@@ -53,7 +55,8 @@ class Decomposed:
     ) -> None:
         self._build, self._scenarios, self._solver, self._runner = build, scenarios, solver, runner
         self._clock, total = Clock(solver.time_limit), len(scenarios)
-        count = min(total, max(_BATCHES, math.ceil(total * size(system) / _BATCH_SIZE)))
+        together = max(_BATCH_SIZE // size(system), 1)
+        count = min(total, max(_FEWEST_BATCHES, math.ceil(total / together)))
         count = total if tail else count
         self._members = [np.arange(first, total, count) for first in range(count)]
         weights = np.array([scenarios.probabilities[members].sum() for members in self._members])
@@ -62,19 +65,17 @@ class Decomposed:
     def dispatch(self) -> Schedule:
         """Solve each batch once, for a model with no first stage left to decide."""
         batches = self._batches(self._solver, keep=False)
-        asked = [(self._clock.left / len(batches),)] * len(batches)
-        schedules = batches.ask(Subproblem.alone, asked)
+        schedules = batches.ask(Subproblem.alone, self._clock.left / len(batches))
         return self._joined(schedules, self._measure.of([part.bound for part in schedules]))
 
     def solve(self, method: Callable[[Progress, np.ndarray], None]) -> Schedule:
         """Search by ``method``, starting from the mean scenario's commitment."""
         solver, mean = self._solver, self._build(self._scenarios.mean())
-        rules = _rules(mean)
-        master = Master(rules.program, self._measure, solver)
+        master = Master(_rules(mean), self._measure, solver)
         with closing(self._batches(solver.replace(gap=solver.gap / 4), keep=True)) as batches:
             progress = Progress(batches, master, solver, self._clock)
             with suppress(OutOfTime):
-                method(progress, self._start(mean, rules, master))
+                method(progress, self._start(mean, master))
             if not progress.proven:
                 progress.settle(always=True)
         if progress.schedules:
@@ -89,19 +90,16 @@ class Decomposed:
         build = partial(_subproblem, self._build, self._scenarios, self._members, solver)
         return Batches(build, self._measure.probabilities, self._runner, keep=keep)
 
-    def _start(self, mean: Model, rules: Problem, master: Master) -> np.ndarray:
+    def _start(self, mean: Model, master: Master) -> np.ndarray:
         """The mean scenario's first stage, or any at all where that scenario has none."""
         problem, solver = Assembled(mean).problem, self._solver
         try:
             search.solve(problem, solver.replace(gap=max(solver.gap / 2, 0.002)), self._clock)
         except InfeasibleError:
-            if (point := master.nearest(np.ones(len(rules.program.cost)))) is None:
+            if (point := master.nearest(np.ones(len(master.rules.cost)))) is None:
                 raise
             return point
-        point = np.empty(len(rules.program.cost))
-        for variable in rules.variables:
-            point[rules.columns(variable)] = np.round(variable.value)
-        return point
+        return np.round(np.concatenate([part.value.ravel() for part in _first_stage(mean)]))
 
     def _joined(self, parts: Sequence[Schedule], bound: float) -> Schedule:
         objective = self._measure.of([part.objective for part in parts])
@@ -117,12 +115,24 @@ class Decomposed:
         )
 
 
-def _rules(model: Model) -> Problem:
+def _first_stage(model: Model) -> list[cp.Variable]:
+    ahead = model.units and model.units.ahead
+    return [ahead.on, ahead.start, ahead.stop] if ahead else []
+
+
+def _columns(model: Model, problem: Problem) -> np.ndarray:
+    """Where a problem has the model's first stage, in an order that all problems share."""
+    return np.array([problem.columns(part) for part in _first_stage(model)], int).ravel()
+
+
+def _rules(model: Model) -> Program:
     """The first stage alone. Its costs reach the master through the cuts."""
     assert model.units is not None and model.units.ahead is not None
-    ahead = model.units.ahead
-    nothing = 0 * ahead.on[0, 0]
-    return Problem(nothing, Switching.terms(ahead).constraints, [], np.arange(ahead.on.shape[1]))
+    rules = Switching.terms(model.units.ahead).constraints
+    problem = Problem(cp.Constant(0), rules, [], model.timeline.period)
+    program, order = problem.program, _columns(model, problem)
+    arrays = {name: getattr(program, name)[order] for name in ("cost", "lower", "upper", "integer")}
+    return replace(program, matrix=program.matrix[:, order], **arrays)
 
 
 def _subproblem(
@@ -133,26 +143,22 @@ def _subproblem(
     number: int,
 ) -> Subproblem:
     model = build(scenarios.select(members[number]))
-    assembled, first = Assembled(model), np.empty(0, int)
-    if model.units is not None and model.units.ahead is not None:
-        rules = _rules(model)
-        first = np.empty(len(rules.program.cost), int)
-        for variable in rules.variables:
-            first[rules.columns(variable)] = assembled.problem.columns(variable)
+    assembled = Assembled(model)
     read = partial(assembled.schedule, clock=Clock())
-    return Subproblem(assembled.problem, first, read, solver)
+    return Subproblem(assembled.problem, _columns(model, assembled.problem), read, solver)
 
 
 def _stacked(
     parts: Sequence[Mapping[str, pd.DataFrame]], members: Sequence[np.ndarray]
 ) -> dict[str, pd.DataFrame]:
     """The batches' tables under the scenarios' own numbers. What one lacks is zero there."""
-    numbered = [
-        {name: table.rename(dict(enumerate(own)), level="scenario") for name, table in part.items()}
-        for part, own in zip(parts, members, strict=True)
-    ]
-    index = pd.concat(part["period_costs"] for part in numbered).index.sort_values()
-    return {
-        name: pd.concat(part[name] for part in numbered if name in part).reindex(index).fillna(0)
-        for name in dict.fromkeys(name for part in parts for name in part)
-    }
+    periods = range(len(parts[0]["period_costs"]) // len(members[0]))
+    names = parts[0]["period_costs"].index.names
+    indexes = [pd.MultiIndex.from_product([own, periods], names=names) for own in members]
+    whole = pd.MultiIndex.from_product([range(sum(map(len, members))), periods], names=names)
+    tables = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        held = [(part, index) for part, index in zip(parts, indexes, strict=True) if name in part]
+        stacked = pd.concat([part[name].set_axis(index) for part, index in held])
+        tables[name] = stacked.reindex(whole).fillna(0)
+    return tables

@@ -145,5 +145,6 @@ def _require_anchorable(
     ]
     if whole_day or cvar:
         raise InputError(
-            f"with an anchor the scenarios are not whole days, which {(whole_day or ['cvar'])[0]} needs"
+            "with an anchor the scenarios are not whole days, "
+            f"which {(whole_day or ['cvar'])[0]} needs"
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from typing import Any, ClassVar
 
@@ -12,8 +12,8 @@ from ccuc.jobs import Runner
 from ccuc.solving.decomposition.subproblem import Subproblem
 from ccuc.solving.options import Clock
 
-_KEPT_ROWS = 4_000_000
-"""A process keeps subproblems with so many rows in all, which take about 3 GB."""
+_KEPT_ROWS = 1_200_000
+"""A process keeps subproblems with so many rows in all, which take about 2 GB."""
 
 
 class OutOfTime(Exception):
@@ -40,18 +40,29 @@ class Batches:
         return len(self.weights)
 
     def ask(
-        self, method: Callable[..., Any], arguments: Iterable[tuple], clock: Clock | None = None
+        self, method: Callable[..., Any], *arguments: Any, clock: Clock | None = None
     ) -> list[Any]:
-        """Call a method of every subproblem, each with its own arguments."""
-        items = [(number, method, given) for number, given in enumerate(arguments)]
-        answers = {}
+        """Call a method of every subproblem, and give up if the ``clock`` runs out."""
+        asked = dict.fromkeys(range(len(self)), arguments)
+        return list(self.ask_each(method, asked, clock=clock).values())
+
+    def ask_each(
+        self,
+        method: Callable[..., Any],
+        arguments: Mapping[int, tuple],
+        *,
+        clock: Clock | None = None,
+    ) -> dict[int, Any]:
+        """The same for some subproblems, by number, each with its own arguments."""
+        items = [(number, method, given) for number, given in arguments.items()]
+        answers = dict.fromkeys(arguments)
         jobs: Any = self._runner.map(_Shelf.call, items, shared=self._shelf, label="Scenarios")
         with closing(jobs):
-            for number, answer in jobs:
-                answers[number] = answer
-                if clock is not None and not clock.left and len(answers) < len(items):
+            for done, (position, answer) in enumerate(jobs, 1):
+                answers[items[position][0]] = answer
+                if clock is not None and not clock.left and done < len(items):
                     raise OutOfTime
-        return [answers[number] for number in range(len(items))]
+        return answers
 
     def close(self) -> None:
         """Free the subproblems that this process holds."""

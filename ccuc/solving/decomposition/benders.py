@@ -37,19 +37,19 @@ def relax(progress: Progress, start: np.ndarray) -> tuple[np.ndarray, np.ndarray
     The master's own solutions leap from corner to corner, so cuts are made between them and the
     best point so far (Ben-Ameur and Neto). The step grows with success and shrinks with failure.
     """
-    centre, value, step = start, progress.probe(start, whole=True), 0.3
+    centre, value, step = start, progress.begin(start), 0.3
     stall = Stall(_PATIENCE)
     for _ in range(_MOST_ROUNDS):
         found, slopes = progress.master.relaxed()
         if found.x is None:
             raise progress.infeasible()
         progress.bound = max(progress.bound, found.bound)
-        progress.report(f"relaxation {value:.0f} {step:.2f}")
+        progress.report("relaxation")
         if (
-            progress.within(progress.estimate, 0.8 * progress.gap)
+            progress.finished
+            or progress.within(progress.estimate, 0.8 * progress.gap)
             or progress.within(value, max(progress.gap / 3, _FINEST_GAP))
             or stall.after(value - progress.bound)
-            or not progress.clock.left
         ):
             break
         point = centre + step * (found.x - centre) if value < math.inf else found.x
@@ -70,7 +70,7 @@ def round_off(progress: Progress, centre: np.ndarray) -> None:
             return
         if not progress.consider(found.x):
             return
-        progress.report(f"rounding {found.objective:.0f}")
+        progress.report("rounding")
         progress.settle()
 
 

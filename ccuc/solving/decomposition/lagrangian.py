@@ -28,15 +28,16 @@ def lagrangian(progress: Progress, start: np.ndarray) -> None:
     stall, best = Stall(_PATIENCE), -math.inf
     while progress.clock.left:
         seconds = progress.clock.left / len(batches)
-        asked = [(own, whole, seconds) for own in prices]
-        cuts, points = zip(*batches.ask(Subproblem.priced, asked, progress.clock), strict=True)
+        asked = {number: (own, whole, seconds) for number, own in enumerate(prices)}
+        answers = batches.ask_each(Subproblem.priced, asked, clock=progress.clock)
+        cuts, points = zip(*answers.values(), strict=True)
         master.add(list(enumerate(cuts)))
         bound = weights @ [cut.constant for cut in cuts]
         step, best = step if bound > best else step / 2, max(best, bound)
         progress.bound = max(progress.bound, bound)
         vote = weights @ np.array(points)
         _recover(progress, vote)
-        progress.report(f"multipliers {bound:.0f}")
+        progress.report("multipliers")
         apart = np.array(points) - vote
         spread = weights @ (apart**2).sum(axis=1)
         if progress.finished or stall.after(progress.estimate - best) or (whole and spread < 1e-12):

@@ -23,7 +23,7 @@ _NODES = 2000
 
 @dataclass(frozen=True)
 class Measure:
-    """(1 − ``weight``) · the mean of costs + ``weight`` · their mean beyond the quantile ``level``."""
+    """(1 − weight) · the mean of costs + weight · their mean beyond the quantile ``level``."""
 
     probabilities: np.ndarray
     level: float = 0.0

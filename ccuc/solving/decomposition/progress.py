@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class _Candidate:
     cuts: list[Cut]
     value: float
     dispatched: bool = False
+    schedules: dict[int, Schedule] = field(default_factory=dict)
 
 
 class Progress:
@@ -60,28 +61,31 @@ class Progress:
         """Whether the bound is within ``gap`` of a value."""
         return value < math.inf and relative_gap(value, self.bound) <= gap + _SLACK
 
-    def probe(self, point: np.ndarray, *, whole: bool = False) -> float:
+    def probe(self, point: np.ndarray) -> float:
         """Gather cuts at a first stage, and return its cost with the second stage relaxed."""
-        inside = point + _INWARD * (self.master.core - point)
-        points = [inside, point] if whole else [inside]
-        answers = self.batches.ask(Subproblem.cuts, [(points,)] * len(self.batches), self.clock)
-        cuts = [answer[-1] for answer in answers]
-        self.master.add([(batch, answer[0]) for batch, answer in enumerate(answers)])
-        if whole:
-            self.master.add(
-                [(n, cut) for n, cut in enumerate(cuts) if _adds(cut, answers[n][0], point)]
-            )
-        feasible = not any(cut.feasibility for cut in cuts)
-        value = self.master.measure.of([c.at(points[-1]) for c in cuts]) if feasible else math.inf
-        if whole:
-            self._tried[_key(point)] = _Candidate(point, cuts, value, dispatched=not feasible)
+        inside = self._inside(point)
+        cuts = [own[0] for own in self.batches.ask(Subproblem.cuts, [inside], clock=self.clock)]
+        self.master.add(list(enumerate(cuts)))
+        return self._value(cuts, inside)
+
+    def begin(self, point: np.ndarray) -> float:
+        """Probe a whole first stage and dispatch it in the same round, since it often suffices."""
+        answers = self.batches.ask(
+            Subproblem.assess, [self._inside(point), point], clock=self.clock
+        )
+        tried = self._record(point, [cuts for cuts, _ in answers])
+        tried.schedules = {n: found for n, (_, found) in enumerate(answers) if found is not None}
+        value = tried.value
+        if len(tried.schedules) == len(self.batches):
+            self._dispatch(tried)
         return value
 
     def consider(self, point: np.ndarray) -> bool:
         """Learn more of a whole first stage, and say whether there was anything left to learn."""
         tried = self._tried.get(_key(point))
         if tried is None:
-            self.probe(point, whole=True)
+            points = [self._inside(point), point]
+            self._record(point, self.batches.ask(Subproblem.cuts, points, clock=self.clock))
         elif not tried.dispatched:
             self._dispatch(tried)
         else:
@@ -101,7 +105,7 @@ class Progress:
     def infeasible(self) -> InfeasibleError:
         """The error for when the cuts leave no first stage."""
         zeros = np.zeros(len(self.master.rules.cost))
-        self.batches.ask(Subproblem.priced, [(zeros, True, self.clock.left)] * len(self.batches))
+        self.batches.ask(Subproblem.priced, zeros, True, self.clock.left)
         return InfeasibleError(
             Cause("one commitment of the slow units for all scenarios", "the system", None, 0.0)
         )
@@ -113,6 +117,23 @@ class Progress:
             *(self.clock.elapsed, step, self.estimate, self.bound),
         )
 
+    def _inside(self, point: np.ndarray) -> np.ndarray:
+        return point + _INWARD * (self.master.core - point)
+
+    def _value(self, cuts: list[Cut], point: np.ndarray) -> float:
+        if any(cut.feasibility for cut in cuts):
+            return math.inf
+        return self.master.measure.of([cut.at(point) for cut in cuts])
+
+    def _record(self, point: np.ndarray, pairs: list[list[Cut]]) -> _Candidate:
+        """Take each batch's cuts from just inside a whole first stage, and from that itself."""
+        inner, exact = map(list, zip(*pairs, strict=True))
+        sharper = [(n, cut) for n, cut in enumerate(exact) if _adds(cut, inner[n], point)]
+        self.master.add([*enumerate(inner), *sharper])
+        value = self._value(exact, point)
+        self._tried[_key(point)] = _Candidate(point, exact, value, dispatched=value == math.inf)
+        return self._tried[_key(point)]
+
     def _dispatch(self, tried: _Candidate) -> None:
         """Solve the second stage with its integers, and tell the master what they cost.
 
@@ -121,10 +142,12 @@ class Progress:
         """
         point, count = tried.point, len(self.batches)
         seconds = max(self.clock.left / count, 1.0)
-        schedules = self.batches.ask(Subproblem.dispatch, [(point, seconds)] * count)
+        asked = {n: (point, seconds) for n in range(count) if n not in tried.schedules}
+        found = tried.schedules | self.batches.ask_each(Subproblem.dispatch, asked)
+        schedules = [found[number] for number in range(count)]
         away = (1 - 2 * point) * self.master.rules.integer
         here = Cut(1 + away @ point, -away, feasibility=True)
-        tried.dispatched, tried.value = True, math.inf
+        tried.dispatched, tried.value, tried.schedules = True, math.inf, {}
         if any(schedule is None for schedule in schedules):
             self.master.add([(0, here)])
             return

@@ -60,9 +60,16 @@ class Subproblem:
         """At each first stage, the tangent to the cost with the second stage's integers relaxed."""
         return [self._cut(point, self._relaxed(point)) for point in points]
 
-    def dispatch(self, point: np.ndarray | None, seconds: float) -> Schedule | None:
-        """The priced schedule under a first stage, or None if there is none."""
-        clock, scale = Clock(seconds), self.problem.scale
+    def assess(self, points: Sequence[np.ndarray]) -> tuple[list[Cut], Schedule | None]:
+        """``cuts``, and the last point's schedule if rounding alone finds a good one."""
+        return self.cuts(points), self.dispatch(points[-1], None)
+
+    def dispatch(self, point: np.ndarray | None, seconds: float | None) -> Schedule | None:
+        """The priced schedule under a first stage, or None if there is none.
+
+        ``seconds`` are for branch and bound. With None it is left out, so None proves nothing.
+        """
+        clock, scale = None if seconds is None else Clock(seconds), self.problem.scale
         while True:
             whole = self._whole(point, clock)
             if whole.x is None:
@@ -123,7 +130,7 @@ class Subproblem:
         program = self.problem.program
         self._relaxation.engine.set_bounds(columns, program.lower[columns], program.upper[columns])
 
-    def _whole(self, point: np.ndarray | None, clock: Clock) -> Outcome:
+    def _whole(self, point: np.ndarray | None, clock: Clock | None) -> Outcome:
         """Whole second-stage integers, under the rows that the problem has so far."""
         relaxed, program = self._relaxed(point), self.problem.program
         if relaxed.x is None or not fractional(relaxed.x, self._integers).size:
@@ -132,6 +139,8 @@ class Subproblem:
         x = dive(self._relaxation.engine, program, self._integers, relaxed.x, ceiling)
         if x is not None:
             return Outcome("solved", x, program.cost @ x + program.offset, relaxed.bound)
+        if clock is None:
+            return Outcome("stopped")
         solver = self._solver.replace(gap=self._solver.gap - self._precision)
         return branch(program, self._first, relaxed, solver, clock)
 
