@@ -3,6 +3,7 @@ from .blocks.terms import Block as Block
 from .blocks.terms import Injection as Injection
 from .blocks.terms import Rule as Rule
 from .blocks.terms import Terms as Terms
+from .certify import solve_certified as solve_certified
 from .equilibrium.measures import absorbed_error as absorbed_error
 from .equilibrium.measures import capacity_factors as capacity_factors
 from .equilibrium.measures import welfare_measures as welfare_measures
@@ -18,6 +19,14 @@ from .errors import InputError as InputError
 from .errors import NoSolutionError as NoSolutionError
 from .errors import OutputError as OutputError
 from .errors import SolverError as SolverError
+from .evaluation import Breach as Breach
+from .evaluation import Check as Check
+from .evaluation import Evaluation as Evaluation
+from .evaluation import Outcome as Outcome
+from .evaluation import Replay as Replay
+from .evaluation import check as check
+from .evaluation import evaluate as evaluate
+from .evaluation import replay as replay
 from .formulations.chance_constrained import build_chance_constrained as build_chance_constrained
 from .formulations.chance_constrained import solve_chance_constrained as solve_chance_constrained
 from .formulations.deterministic import build_deterministic as build_deterministic
@@ -56,6 +65,9 @@ from .system import Unit as Unit
 from .system.elasticity import Elasticity as Elasticity
 
 __version__: str
+from .formulations.outcomes import StochasticValue as StochasticValue
+from .formulations.outcomes import scenario_outcomes as scenario_outcomes
+from .formulations.outcomes import stochastic_value as stochastic_value
 from .studies.instance import read_system as read_system
 from .studies.run import run_study as run_study
 from .studies.study import Study as Study
