@@ -24,8 +24,9 @@ def print_result(result: Result) -> None:
         if result.evaluation is not None:
             fields |= _risk(result.evaluation)
         print_fields(fields | {"Check": str(result.check)})
-    rest = len(result.notes) - _NOTES_SHOWN
-    print_notes([*result.notes[:_NOTES_SHOWN], *([f"and {rest} more"] if rest > 0 else [])])
+    notes = [*(result.schedule.system.notes if result.schedule else ()), *result.notes]
+    rest = len(notes) - _NOTES_SHOWN
+    print_notes([*notes[:_NOTES_SHOWN], *([f"and {rest} more"] if rest > 0 else [])])
 
 
 def _schedule(schedule: Schedule) -> dict[str, str]:

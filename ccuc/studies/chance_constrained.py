@@ -32,26 +32,28 @@ def run(study: Study, instance: Instance, *, runner: Runner) -> Result:
         "solver": settings.solver,
     }
     if settings.risk.confidence is not None:
-        return _certified(study, instance, options)
+        return _certified(study, instance, settings.risk.confidence, options)
     schedule = solve_chance_constrained(system, scenarios, **options)
     if instance.held_out is None:
         return Result(schedule, notes=("scenarios.held_out holds none out, so none is replayed",))
     return Result(schedule, evaluation=evaluate(schedule, instance.held_out))
 
 
-def _certified(study: Study, instance: Instance, options: dict[str, Any]) -> Result:
-    if not instance.prepared.uncertain or instance.held_out is None:
+def _certified(
+    study: Study, instance: Instance, confidence: float, options: dict[str, Any]
+) -> Result:
+    section, streams = study.settings.scenarios, count(HELD_OUT)
+    if not instance.prepared.uncertain or instance.scenarios is None:
         raise InputError(
-            "risk.confidence needs fresh scenarios for each attempt: a history with an error "
-            "model, and scenarios.held_out above 0"
+            "risk.confidence draws fresh scenarios for each attempt, so it needs a history with "
+            "an error model; for your own trajectories, set scenarios.held_out and read the bound"
         )
-    assert instance.scenarios is not None
-    streams = count(HELD_OUT)
     schedule, evaluation = solve_certified(
         instance.system,
         instance.scenarios,
-        draw=lambda: instance.draw(study.settings.scenarios.held_out, next(streams)),
-        confidence=study.settings.risk.confidence,
+        draw=lambda size: instance.draw(size, next(streams)),
+        confidence=confidence,
+        trials=section.held_out if "held_out" in section.model_fields_set else None,
         **options,
     )
     return Result(schedule, evaluation=evaluation)

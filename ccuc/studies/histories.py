@@ -16,6 +16,9 @@ from ccuc.studies.series import Series
 from ccuc.studies.settings.series import LoadSettings, SeriesSettings, SiteSettings, SolarSettings
 from ccuc.system import Site, System
 
+_SHUNT = "shunt "
+"""How the grid readers name a bus's constant losses, which follow no load shape."""
+
 
 def with_declared_sites(grid: System, kind: str, section: SolarSettings) -> System:
     """The grid with the sites that the section adds or changes."""
@@ -148,7 +151,8 @@ def _load_groups(
     loads = grid.loads.names
     groups = {column: (column,) for column in columns if column in loads} | section.groups
     if not groups and len(columns) == 1 and len(loads):
-        return {column: tuple(loads) for column in columns}
+        varying = tuple(name for name in loads if not name.startswith(_SHUNT))
+        return dict.fromkeys(columns, varying)
     if not groups:
         raise InputError(
             f"load.history: no column ({_some(columns)}) is named as a load ({_some(loads)}); "

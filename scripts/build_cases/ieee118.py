@@ -15,36 +15,6 @@ FARMS = {"15": "317_WIND_1", "54": "303_WIND_1"}
 FARM_MW, SOLAR_BUS, SOLAR_MW = 300.0, "96", 200.0
 HOURS_A_YEAR = 8760
 
-README = """\
-# IEEE 118-bus system with wind and solar
-
-54 units, 186 lines, two wind farms and a solar plant. `ccuc run ieee118` schedules it with chance
-constraints. Its outage rates serve the stochastic formulation.
-
-## Assumptions
-
-| Input | Value |
-| --- | --- |
-| Network, loads, unit capacities and quadratic costs | MATPOWER's `case118`, from PYPOWER |
-| Line ratings | `case118` has none. pglib-opf's are used as they are |
-| Sites | Wind at buses 15 and 54 and solar at bus 96, as in Wu, Shahidehpour and Al-Abdulwahab's hourly demand response paper. Their sizes, {farm:g}, {farm:g} and {solar:g} MW, are ours |
-| Wind | RTS-GMLC's farms {columns} in 2020, as hourly means, scaled to that size |
-| Solar | The sum of RTS-GMLC's utility PV plants, scaled from their capacity to that size |
-| Errors | Conditioned on RTS-GMLC's day-ahead forecasts, from the days before the one scheduled. Wind and solar are independent |
-| Load | RTS-GMLC's total day-ahead load, with `case118`'s 4,242 MW at the year's peak. It is taken as known |
-| Day | 27 July 2020, that month's highest load |
-| Unit outages | Mean times to failure and repair of the RTS-GMLC thermal unit nearest in capacity |
-| Line outages | RTS-GMLC's mean of {rate:.2f} permanent outages a year, each of its median {hours:.0f} hours |
-
-`case118` has no commitment data, so ccuc's defaults for a MATPOWER case apply:
-
-{assumed}
-
-The wind and load series are shared with the cases `rts-gmlc` and `ieee57`.
-`ccuc init ieee118 FOLDER` gives a folder with its own copies.
-
-"""
-
 
 def build(folder: Path) -> None:
     case = sources.rated_ieee_case(118)
@@ -94,7 +64,8 @@ def build(folder: Path) -> None:
         "load": {"history": "../ieee57/series/load.csv", "shape_only": True},
         "risk": {"profile": "percentile", "epsilon": 0.05},
     }
-    readme = README.format(
+    readme = sources.readme(
+        __file__,
         farm=FARM_MW,
         solar=SOLAR_MW,
         columns=" and ".join(FARMS.values()),

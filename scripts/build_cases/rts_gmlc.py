@@ -13,30 +13,6 @@ from scripts.build_cases import sources
 
 DAY = date(2020, 7, 15)
 SECONDARY_SHARE, REDISPATCH_SHARE = 0.5, 0.25
-
-README = """\
-# RTS-GMLC
-
-The Reliability Test System of the Grid Modernization Laboratory Consortium: 73 buses, its own
-thermal units, four wind farms with a year of day-ahead forecasts, solar and hydro. Run it with
-`ccuc run rts-gmlc`.
-
-## Assumptions
-
-| Input | Value |
-| --- | --- |
-| Day | {day:%d %B %Y}. Another `day` changes wind and load; solar, hydro and spinning reserve stay those of this one |
-| Wind | Hourly means of the 5-minute output, to 0.1 MW. Errors are conditioned on the day-ahead forecasts, from the days before the one scheduled |
-| Load | Each area's day-ahead load, to 0.1 MW, shared among its buses by their nominal load. It is taken as known |
-| Solar and hydro | The day-ahead series, taken as known |
-| Reserve prices | The source has none. Secondary reserve costs {secondary:.0%}, and re-dispatch reserve {redispatch:.0%}, of a unit's average cost of energy at full output |
-| Solver gap | {gap:.0%} |
-
-Reading the source also takes these steps:
-
-{notes}
-
-"""
 GAP = 0.01
 
 
@@ -62,12 +38,13 @@ def build(folder: Path) -> None:
         "risk": {"profile": "percentile", "epsilon": 0.05},
         "solver": {"gap": GAP},
     }
-    readme = README.format(
+    readme = sources.readme(
+        __file__,
         day=DAY,
         secondary=SECONDARY_SHARE,
         redispatch=REDISPATCH_SHARE,
         gap=GAP,
-        notes="\n".join(f"- {note}" for note in case.notes),
+        notes="\n".join(f"- {note}" for note in case.notes if "no reserve prices" not in note),
     )
     sources.write_case(folder, system, settings, readme + sources.notices("rts-gmlc"))
 

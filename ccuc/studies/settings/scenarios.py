@@ -21,8 +21,8 @@ class ScenarioSettings(Record):
         10_000,
     )
     held_out: Annotated[int, Field(ge=0, le=MAX_SCENARIOS)] = about(
-        "Fresh scenarios to replay the schedule on. Of your own `trajectories`, the last so many "
-        "are held out, and none unless this is set.",
+        "Fresh scenarios to replay the schedule on. Unless this is set, `risk.confidence` takes "
+        "as many as it needs, and of your own `trajectories` none is held out; else the last ones.",
         10_000,
     )
     seed: NonNegativeInt = about("Seeds both sets, which come from independent streams.", 0)

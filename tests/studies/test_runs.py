@@ -1,0 +1,80 @@
+import pytest
+
+import ccuc
+from ccuc.studies.prepared import prepare
+from tests.studies.small import write_small_study
+
+HAND_CASE = {
+    "study.toml": 'format_version = 1\n[scenarios]\nforecast = "f.csv"\ntrajectories = "s.csv"\n',
+    "units.csv": "name,max_mw,energy_price,secondary_price,redispatch_price\n"
+    "A,100,20,5,3\nB,100,40,8,4\n",
+    "loads.csv": "name,mw\ntown,120\n",
+    "sites.csv": "name,capacity_mw\nfarm,50\n",
+    "f.csv": "period,farm\n0,30\n",
+    "s.csv": "scenario,period,farm\na,0,10\nb,0,20\nc,0,45\nd,0,40\ne,0,30\n",
+}
+
+
+@pytest.fixture
+def hand_case(tmp_path):
+    for name, text in HAND_CASE.items():
+        (tmp_path / name).write_text(text)
+    return ccuc.read_study(tmp_path)
+
+
+def test_scenarios_of_ones_own_give_the_costs_worked_by_hand(hand_case):
+    robust = ccuc.run_study(hand_case.replace(risk="robust"))
+    assert (robust.schedule.cost, robust.evaluation) == (pytest.approx(2120), None)
+    assert ccuc.run_study(hand_case.replace(epsilon=0.4)).schedule.cost == pytest.approx(1960)
+    forecast_only = ccuc.run_study(hand_case.replace(formulation="deterministic"))
+    assert forecast_only.schedule.cost == pytest.approx(90 * 20)
+
+
+def test_held_out_scenarios_of_ones_own_are_not_scheduled_on(hand_case):
+    result = ccuc.run_study(hand_case.replace({"scenarios.held_out": 3}, risk="robust"))
+    assert len(result.schedule.scenarios) == 2
+    assert result.evaluation.hourly_mean == pytest.approx(2 / 3)  # No surplus was foreseen.
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("farm", "fram", "row 1, column 'fram'.*did you mean 'farm'"),
+        ("b,0,20", "b,0,-10", "row 3, column 'farm': -10 MW is outside 0 to 50"),
+        ("b,0,20", "b,0,", "row 3, column 'farm': a number is needed"),
+        ("b,0,20", "a,0,20", "each step once"),
+    ],
+)
+def test_faults_in_scenarios_of_ones_own_are_placed(hand_case, tmp_path, old, new, cause):
+    (tmp_path / "s.csv").write_text(HAND_CASE["s.csv"].replace(old, new))
+    with pytest.raises(ccuc.InputError, match=rf"s\.csv.*{cause}"):
+        ccuc.run_study(hand_case)
+
+
+@pytest.mark.parametrize("scope", ["hour", "day"])
+def test_a_confidence_is_certified(tmp_path, scope):
+    study = ccuc.read_study(write_small_study(tmp_path)).replace(
+        {"scenarios.held_out": 4000}, scenarios=4000, scope=scope, confidence=0.99
+    )
+    replay = ccuc.run_study(study).evaluation
+    assert (replay.scope, replay.confidence) == (scope, 0.99)
+    assert 0.02 < replay.upper_bound <= 0.05
+
+
+def test_the_57_bus_study_keeps_its_promise_and_orders_the_profiles():
+    study = ccuc.read_study("ieee57")
+    prepared = prepare(study)
+    percentile, hybrid, robust = (
+        ccuc.run_study(study.replace(risk=risk), prepared=prepared)
+        for risk in ("percentile", "hybrid", "robust")
+    )
+    assert all(result.check.passed for result in (percentile, hybrid, robust))
+    assert percentile.schedule.cost < hybrid.schedule.cost < robust.schedule.cost
+    assert 0.04 < percentile.evaluation.hourly_mean < 0.06
+
+
+@pytest.mark.parametrize("name", ["ieee118", "rts-gmlc"])
+def test_the_larger_cases_run_chance_constrained(name):
+    result = ccuc.run_study(ccuc.read_study(name).replace({"scenarios.held_out": 2000}))
+    assert (result.schedule.formulation, result.check.passed) == ("chance-constrained", True)
+    assert result.evaluation.hourly_mean < 0.07
