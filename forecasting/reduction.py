@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import pdist, squareform
+from sklearn.metrics import euclidean_distances
 
 from forecasting.errors import HistoryError
 from forecasting.scenario_sets import checked_probabilities, finite_array, require_at_most
@@ -50,14 +50,15 @@ def reduce_scenarios(
     require_at_most(keep, "keep", len(points))
     if method not in ("forward", "backward"):
         raise HistoryError(f"unknown method {method!r}; use 'forward' or 'backward'")
-    distances = squareform(pdist(points.reshape(len(points), -1)))
+    points = points.reshape(len(points), -1)
+    distances = euclidean_distances(points - points[0])  # The shift keeps the squares small.
     kept = (_forward if method == "forward" else _backward)(distances, weights, keep)
     if exchange:
         kept = _exchange(distances, weights, kept)
     kept = np.sort(kept)
     nearest = distances[:, kept].argmin(axis=1)
     nearest[kept] = np.arange(keep)  # Of identical scenarios, each kept one keeps its own share.
-    distance = weights @ distances[np.arange(len(points)), kept[nearest]]
+    distance = weights @ np.linalg.norm(points - points[kept[nearest]], axis=1)
     return Reduction(kept, np.bincount(nearest, weights), float(distance))
 
 

@@ -1,0 +1,165 @@
+"""The stated distributions and outages of a stochastic study, and scenario reduction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+import forecasting
+from ccuc.errors import InputError
+from ccuc.studies.settings.stochastic import StochasticSettings
+from ccuc.system import Scenarios, System, limits
+
+_MOST_REDUCED = 10_000
+_BETA_ROOM = 0.9
+"""The share of the greatest standard deviation that a Beta distribution is given at most."""
+
+
+class Sampler:
+    """The distributions and outages that a ``[stochastic]`` section states for a system."""
+
+    def __init__(self, system: System, section: StochasticSettings, seed: int = 0) -> None:
+        self._system, self._section, self._seed = system, section, seed
+        share = {"wind": section.wind_std, "solar": section.solar_std}
+        for kind in (kind for kind, std in share.items() if std):
+            if not any(site.kind == kind for site in system.sites):
+                raise InputError(f"stochastic.{kind}_std: the grid has no {kind} site")
+        self._sites = system.sites.where(share.get(site.kind) for site in system.sites)
+        self._shares = np.array([share[site.kind] for site in self._sites])
+        self._loads = system.demand.iloc[:, : None if section.load_std else 0]
+        self._forecast = pd.concat([system.forecast[self._sites.names], self._loads], axis=1)
+
+    @property
+    def random(self) -> bool:
+        """Whether the section makes anything uncertain."""
+        return self._section.outages or not self._forecast.empty
+
+    def tree(self, branches: int) -> Scenarios:
+        """Every path of the staged tree."""
+        if self._section.outages or self._forecast.empty:
+            raise InputError(
+                "stochastic.branches: a tree needs wind_std, solar_std or load_std, and holds no "
+                "outages; set scenarios.count to sample instead"
+            )
+        with _explained():
+            paths, probabilities = self._staged().tree(branches)
+        return Scenarios(self._forecast, self._in_mw(paths), probabilities=probabilities)
+
+    def sample(self, count: int, stream: int, *, beside: Scenarios | None = None) -> Scenarios:
+        """Independent draws, one for each of the scenarios ``beside`` if there are such."""
+        forecast, periods = self._forecast, self._system.periods
+        limits.require_scenarios_fit(count, periods, forecast.shape[1])
+        seeds = np.random.SeedSequence([self._seed, stream], spawn_key=[7]).spawn(2)
+        values = np.empty((count, periods, 0))
+        if not forecast.empty:
+            with _explained():
+                values = self._in_mw(
+                    self._staged().sample(count, seed=np.random.default_rng(seeds[0]))
+                )
+        outages = self._outages(count, np.random.default_rng(seeds[1]))
+        if beside is None:
+            return Scenarios(forecast, values, outages=outages)
+        for name in beside.forecast.columns.intersection(forecast.columns):
+            raise InputError(
+                f"{name!r} has both scenarios of its own and a standard deviation in [stochastic]; "
+                "take one out"
+            )
+        values = np.repeat(values, beside.steps_per_period, axis=1)
+        return Scenarios(
+            pd.concat([beside.forecast, forecast], axis=1),
+            np.concatenate([beside.trajectories, values], axis=2),
+            probabilities=beside.probabilities,
+            outages=outages,
+        )
+
+    def _staged(self) -> forecasting.StagedScenarios:
+        """The sites, and last the factor that multiplies every load."""
+        mean, capacity = self._forecast[self._sites.names], self._sites.values("capacity_mw")
+        mean, solar = mean.to_numpy(), self._sites.values("kind", str) == "solar"
+        std = mean * self._shares
+        if np.isfinite(capacity[solar]).all():
+            most = np.sqrt(mean[:, solar] * np.maximum(capacity[solar] - mean[:, solar], 0))
+            std[:, solar] = np.minimum(std[:, solar], _BETA_ROOM * most)
+        names = np.where(solar, "beta", "weibull").tolist()
+        if self._section.load_std:
+            ones = np.ones((len(mean), 1))
+            mean, std = np.hstack([mean, ones]), np.hstack([std, self._section.load_std * ones])
+            capacity, names = np.append(capacity, np.inf), [*names, "normal"]
+        return forecasting.StagedScenarios(
+            mean, std=std, distribution=names, capacity=capacity, stages=self._section.stages
+        )
+
+    def _in_mw(self, draws: np.ndarray) -> np.ndarray:
+        loads = np.maximum(draws[:, :, -1:], 0) * self._loads.to_numpy()
+        return np.concatenate([draws[:, :, : len(self._sites)], loads], axis=2)
+
+    def _outages(self, count: int, random: np.random.Generator) -> dict[str, np.ndarray]:
+        if not self._section.outages:
+            return {}
+        everything = (*self._system.units, *self._system.lines)
+        failing = [part for part in everything if np.isfinite(part.mean_hours_to_failure)]
+        if not failing:
+            raise InputError("stochastic.outages: no unit or line has a mean_hours_to_failure")
+        for part in failing:
+            if not part.mean_hours_to_failure or not part.mean_hours_to_repair:
+                raise InputError(
+                    f"stochastic.outages: {part.name!r} needs a mean_hours_to_failure and a "
+                    "mean_hours_to_repair above 0"
+                )
+        limits.require_scenarios_fit(count, self._system.periods, len(failing) // 8)
+        out = forecasting.sample_outages(
+            count,
+            self._system.periods,
+            hours_to_failure=[part.mean_hours_to_failure for part in failing],
+            hours_to_repair=[part.mean_hours_to_repair for part in failing],
+            period_hours=self._system.period_hours,
+            initially_out=False,
+            seed=random,
+        )
+        return {part.name: out[:, :, column] for column, part in enumerate(failing)}
+
+
+def reduced(
+    system: System,
+    scenarios: Scenarios,
+    keep: int,
+    method: Literal["forward", "backward"] = "forward",
+) -> tuple[Scenarios, float]:
+    """So many of the scenarios, and their Kantorovich distance from them all, in MW.
+
+    An outage counts as its unit's capacity, or its line's rating up to the largest unit's.
+    """
+    if keep >= len(scenarios):
+        return scenarios, 0.0
+    if len(scenarios) > _MOST_REDUCED:
+        raise InputError(
+            f"stochastic.keep: at most {_MOST_REDUCED:,} scenarios can be reduced, "
+            f"not {len(scenarios):,}"
+        )
+    sizes = {unit.name: unit.max_mw for unit in system.units}
+    largest = max(sizes.values(), default=1.0)
+    sizes |= {line.name: min(line.rating_mw, largest) for line in system.lines}
+    errors = scenarios.errors.reshape(len(scenarios), -1) / np.sqrt(scenarios.steps_per_period)
+    outages = [sizes[name] * out for name, out in scenarios.outages.items() if out.any()]
+    with _explained():
+        reduction = forecasting.reduce_scenarios(
+            np.hstack([errors, *outages, np.zeros((len(errors), 1))]),
+            keep,
+            probabilities=scenarios.probabilities,
+            method=method,
+        )
+    kept = scenarios.select(reduction.indices)
+    kept.probabilities = reduction.probabilities
+    return kept, reduction.distance
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except forecasting.HistoryError as error:
+        raise InputError(f"stochastic: {error}") from None
