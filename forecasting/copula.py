@@ -57,8 +57,16 @@ class Copula:
         return table.ravel()[cell] + position * slopes.ravel()[cell]
 
     def _add_up(self, sites: Array, total: Array) -> Array:
-        """Share the gap to the total among the sites, by the room each has in that direction."""
+        """Move the sites until they add up to the total.
+
+        Two Newton steps shift them all alike on the logistic scale of their ranges, which keeps
+        their correlation. The little that is left is shared by the room each has.
+        """
         lowest, highest = self.quantiles[:, :-1, 0].T, self.quantiles[:, :-1, -1].T
+        for _ in range(2):
+            slopes = (sites - lowest) * (highest - sites) / np.maximum(highest - lowest, 1e-12)
+            gap, slope = total - sites.sum(axis=1, keepdims=True), slopes.sum(axis=1, keepdims=True)
+            sites = sites + slopes * np.clip(gap / np.maximum(slope, 1e-12), -1, 1)
         gap = total - sites.sum(axis=1, keepdims=True)
         room = np.where(gap > 0, highest, lowest) - sites
         available = room.sum(axis=1, keepdims=True)

@@ -10,7 +10,7 @@ from forecasting.history import Array
 
 HALF_LIFE_DAYS = 60.0
 INDEPENDENT_STEPS_A_DAY = 4
-BANDWIDTH = 0.35
+BANDWIDTH = 0.175
 KNOTS = np.linspace(0.0, 1.0, 5)
 BIN_EDGES = np.sinh(np.linspace(-4.0, 4.0, 129))
 
