@@ -9,9 +9,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-import ccuc.evaluation
 from ccuc.errors import InfeasibleError, InputError, NoSolutionError
-from ccuc.evaluation import Check, Evaluation
+from ccuc.evaluation import Check, Evaluation, check
 from ccuc.risk.profiles import PROFILES, Risk
 from ccuc.schedule import Schedule
 
@@ -44,7 +43,7 @@ class Result:
         notes = (self.notes,) if isinstance(self.notes, str) else tuple(self.notes)
         object.__setattr__(self, "notes", notes)
         if self.schedule is not None and self.check is None:
-            object.__setattr__(self, "check", ccuc.evaluation.check(self.schedule))
+            object.__setattr__(self, "check", check(self.schedule))
 
     def __repr__(self) -> str:
         return f"Result({self.name!r}, {self.schedule or self.status})"

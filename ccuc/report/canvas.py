@@ -11,6 +11,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -21,7 +22,7 @@ from ccuc.report import style
 WIDTH = 5.8
 """Inches. The text stays legible when a phone shrinks a figure of this width."""
 _PLOT_HEIGHT, _TOP, _BOTTOM, _LEFT, _RIGHT = 2.35, 0.38, 0.52, 0.8, 0.25
-_LEGEND_ROW, _LEGEND_LETTERS, _LETTER = 0.21, 72, 0.078
+_LEGEND_ROW, _LEGEND_LETTERS, _LETTER = 0.21, 70, 0.078
 TEXT: dict[str, Any] = {"color": style.INK, "fontsize": 10, "parse_math": False}
 
 
@@ -51,7 +52,7 @@ def blank(*, title: str, x: str, y: str, percent: str = "") -> tuple[Figure, Axe
     axes.grid(axis="y", color=style.GRID)
     axes.set_axisbelow(True)
     number_axis(axes.xaxis, 7, percent="x" in percent)
-    number_axis(axes.yaxis, 5, percent="y" in percent)
+    number_axis(axes.yaxis, 6, percent="y" in percent)
     return figure, axes
 
 
@@ -71,7 +72,7 @@ def legend(figure: Figure) -> Figure:
     if not handles:
         return figure
     names = [label(name, 60) for name in names]
-    columns = min(max(_LEGEND_LETTERS // (max(map(len, names)) + 6), 1), len(names))
+    columns = _legend_columns(names)
     _leave_below(figure, _BOTTOM + 0.06 + _LEGEND_ROW * -(-len(names) // columns))
     box = figure.legend(
         handles,
@@ -117,6 +118,16 @@ def svg(figure: Figure) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return image.getvalue()
+
+
+def _legend_columns(names: Sequence[str]) -> int:
+    """As many as fit, judged by counting letters, and no more than that many rows need."""
+    widths = np.array([len(name) + 6 for name in names])
+    for rows in range(1, len(names)):
+        columns = -(-len(names) // rows)
+        if sum(column.max() for column in np.array_split(widths, columns)) <= _LEGEND_LETTERS:
+            return columns
+    return 1
 
 
 def _leave_below(figure: Figure, inches: float) -> None:

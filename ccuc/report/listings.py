@@ -66,6 +66,16 @@ def units(schedule: Schedule) -> Table:
     return Table(frame, titled(schedule, "Totals by unit"), formats=formats, folded=True)
 
 
+def lines(schedule: Schedule, loading: pd.Series) -> Table:
+    """The rated lines, the most loaded first."""
+    loading = loading.sort_values(ascending=False, kind="stable")
+    rated = [schedule.system.lines[name] for name in loading.index]
+    rows = [(line.name, line.from_bus, line.to_bus, line.rating_mw) for line in rated]
+    frame = pd.DataFrame(rows, columns=["Line", "From", "To", "Rating (MW)"])
+    frame["Peak loading"] = loading.to_numpy()
+    return Table(frame, "Loading by line", formats={"Peak loading": "{:.1%}"}, folded=True)
+
+
 def risk(evaluation: Evaluation) -> Iterator[Table]:
     """The replay's figures by period, and by line."""
     both = {"Promised": evaluation.promised, "Replayed": evaluation.violation_by_hour}

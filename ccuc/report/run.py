@@ -61,6 +61,8 @@ def _failure_page(result: Result) -> Page:
 
 def _description(schedule: Schedule) -> str:
     system, method = schedule.system, schedule.formulation.capitalize()
+    if schedule.equilibrium is not None:
+        method += ", price-responsive"
     if schedule.risk is not None:
         method += f", {risk_settings(schedule.risk)['profile']}, scope {schedule.risk.scope}"
     scenarios = [] if schedule.scenarios is None else [counted(len(schedule.scenarios), "scenario")]
@@ -146,9 +148,10 @@ def _network(schedule: Schedule) -> Iterator[Part]:
         where = {
             "deterministic": ".",
             "stochastic": ", in any scenario.",
-            "chance-constrained": ", at the set points. Errors and reserves move the flows further.",
+            "chance-constrained": ", at the set points. Forecast errors move the flows.",
         }
         yield Plot(plot.line_loading(schedule), caption + where[schedule.formulation])
+        yield listings.lines(schedule, loading)
 
 
 def _further(result: Result, schedule: Schedule) -> Iterator[Part]:

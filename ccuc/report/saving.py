@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ccuc.errors import InputError, OutputError
 from ccuc.io.atomic import check_writable, new_folder, write_file
-from ccuc.io.results.folder import KIND, write_data
+from ccuc.io.results.folder import KIND, files_in, write_data
 from ccuc.io.results.manifest import REPORT, read_manifest
 from ccuc.io.tables.files import FilePath
 from ccuc.result import Result
@@ -33,10 +33,14 @@ def write_result(
     result = result if isinstance(result, Result) else Result(result)
     html = result_page(result).html()
     with new_folder(folder, overwrite=overwrite) as target:
-        write_file(target / REPORT, html)
-        if attach is not None:
-            attach(target)
-        write_data(result, target)
+        try:
+            write_file(target / REPORT, html)
+            if attach is not None:
+                attach(target)
+            write_data(result, target)
+        except OutputError as error:  # It names the hidden folder, which the user never sees.
+            cause = str(error).rpartition("cannot write: ")[2]
+            raise OutputError(f"{folder}: cannot write: {cause}") from error
         _require_replaceable(Path(folder), overwrite)  # It may have been filled in the meantime.
     return Path(folder) / REPORT
 
@@ -57,7 +61,7 @@ def _require_replaceable(folder: Path, overwrite: bool) -> None:
     if not present:
         return
     try:
-        own = read_manifest(folder, KIND).get("contents")
+        own = read_manifest(folder, KIND).get("files")
     except InputError as error:
         raise OutputError(
             f"{folder}: the folder is not empty, and only a result is ever overwritten "
@@ -65,7 +69,8 @@ def _require_replaceable(folder: Path, overwrite: bool) -> None:
         ) from None
     if not overwrite:
         raise OutputError(f"{folder}: it holds an earlier result; choose another, or overwrite it")
-    spared = set(present) - {".DS_Store", "Thumbs.db", *(own if isinstance(own, list) else ())}
+    added = set(files_in(folder)).difference(own if isinstance(own, list) else ())
+    spared = [name for name in added if not name.endswith((".DS_Store", "Thumbs.db"))]
     if spared:
         raise OutputError(
             f"{folder}: overwriting it would remove {', '.join(sorted(spared)[:5])}, which the "

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
-from ccuc.errors import Cause, InfeasibleError, NoSolutionError
+from ccuc.errors import Cause, InfeasibleError, InputError, NoSolutionError
 from ccuc.evaluation import Evaluation
 from ccuc.io.results.frames import read_frames, write_frames
 from ccuc.io.results.inputs import read_inputs, write_inputs
 from ccuc.io.results.manifest import MANIFEST, damaged, read_manifest, write_manifest
 from ccuc.io.tables.files import FilePath
 from ccuc.result import Result
-from ccuc.schedule import Equilibrium, Schedule
+from ccuc.schedule import Equilibrium, Formulation, Schedule
 
 KIND = "result"
 _NUMBERS = ("objective", "bound", "seconds")
@@ -30,11 +31,18 @@ def write_data(result: Result, folder: Path) -> None:
         entries["schedule"] = _write_schedule(result.schedule, folder / "schedule")
     if result.evaluation is not None:
         entries["evaluation"] = _write_evaluation(result.evaluation, folder / "evaluation")
+    entries["tables"] = list(result.tables)
     if result.tables:
         write_frames(result.tables, folder / "tables")
     described = {"summary": result.summary(), "notes": result.notes, "settings": result.settings}
-    contents = sorted({MANIFEST, *(path.name for path in folder.iterdir())})
-    write_manifest(folder, KIND, {**described, **entries, "contents": contents})
+    files = sorted([MANIFEST, *files_in(folder)])
+    write_manifest(folder, KIND, {**described, **entries, "files": files})
+
+
+def files_in(folder: Path) -> list[str]:
+    """Every file in and below a folder, as a path from there."""
+    paths = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return [path.relative_to(folder).as_posix() for path in paths]
 
 
 def read_result(folder: FilePath) -> Result:
@@ -51,8 +59,11 @@ def read_result(folder: FilePath) -> Result:
             "name": str(summary["name"]),
             "settings": dict(manifest["settings"]),
             "notes": tuple(manifest["notes"]),
-            "tables": read_frames(folder / "tables") if "tables" in manifest["contents"] else {},
+            "tables": read_frames(folder / "tables") if manifest["tables"] else {},
         }
+    except InputError as error:
+        file = str(folder / MANIFEST)
+        raise InputError(*(replace(f, file=f.file or file) for f in error.faults)) from None
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise damaged(folder / MANIFEST, f"an entry is missing or wrong: {error}") from None
     return Result(**parts)
@@ -71,18 +82,29 @@ def _write_schedule(schedule: Schedule, folder: Path) -> dict[str, Any]:
 
 
 def _read_schedule(folder: Path, manifest: Mapping[str, Any]) -> Schedule:
-    entry = manifest["schedule"]
+    entry, tables = manifest["schedule"], read_frames(folder / "schedule")
+    if entry["formulation"] not in get_args(Formulation):
+        raise ValueError(f"there is no formulation {entry['formulation']!r}")
     parts: dict[str, Any] = {name: float(entry[name]) for name in _NUMBERS}
-    return Schedule(
+    schedule = Schedule(
         formulation=entry["formulation"],
         status=entry["status"],
         anchor=entry["anchor"],
         equilibrium=entry["equilibrium"] and Equilibrium(**entry["equilibrium"]),
         added=read_frames(folder / "schedule" / "added") if entry["added"] else {},
-        **parts
-        | read_inputs(folder / "inputs", manifest["inputs"])
-        | read_frames(folder / "schedule"),
+        **parts | tables | read_inputs(folder / "inputs", manifest["inputs"]),
     )
+    _require_rows_in_order(schedule, folder / "schedule")
+    return schedule
+
+
+def _require_rows_in_order(schedule: Schedule, folder: Path) -> None:
+    """A table that was sorted in a spreadsheet would otherwise be read as another schedule."""
+    periods = range(schedule.system.periods)
+    nodes = list(product(range(len(schedule.probabilities)), periods))
+    for name, table in schedule.tables.items():
+        if table.index.tolist() != (nodes if table.index.nlevels > 1 else list(periods)):
+            raise damaged(folder / f"{name}.csv", "its rows are not the periods in order")
 
 
 def _write_evaluation(evaluation: Evaluation, folder: Path) -> dict[str, Any]:

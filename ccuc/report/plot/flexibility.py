@@ -48,7 +48,7 @@ def storage(schedule: Schedule) -> Figure:
 def flexible_demand(schedule: Schedule) -> Figure:
     """What each kind of flexibility adds to the given demand, or takes from it."""
     figure, axes, edges = timeline(schedule, "Change in demand", POWER)
-    charts.stack(axes, edges, demand_changes(schedule), {"TCLs": style.GREEN})
+    charts.stack(axes, edges, demand_changes(schedule))
     axes.use_sticky_edges = False
     axes.axhline(0, color=style.GREY, linewidth=0.8)
     return charts.legend(figure)

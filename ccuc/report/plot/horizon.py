@@ -78,5 +78,6 @@ def require(present: object, what: str) -> None:
 
 def worded(name: object) -> str:
     """A field's name as words: "tcl_up" is "TCL up"."""
-    text = " ".join(_WORDS.get(word, word) for word in str(name).split("_"))
+    words = str(name).replace("no_load", "no-load").split("_")
+    text = " ".join(_WORDS.get(word, word) for word in words)
     return text[:1].upper() + text[1:]

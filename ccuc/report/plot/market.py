@@ -33,7 +33,7 @@ def scenario_costs(schedule: Schedule) -> Figure:
     totals = schedule.period_costs.to_numpy().reshape(len(chances), -1).sum(axis=1)
     order = np.argsort(totals)
     figure, axes = charts.blank(
-        title="Cost over the scenarios", x="Cost ($)", y="Chance of no more", percent="y"
+        title="Cost over the scenarios", x="Cost ($)", y="Cumulative probability", percent="y"
     )
     rising = np.append(0, chances[order].cumsum())
     axes.step(totals[[order[0], *order]], rising, where="post", color=style.BLUE, label="Scenarios")

@@ -11,6 +11,8 @@ from ccuc.report.plot.horizon import POWER, demand_changes, outlook, require
 from ccuc.schedule import Schedule
 from ccuc.system.uncertainty import Uncertainty
 
+_SHOWN = 4
+
 
 def forecast(schedule: Schedule) -> Figure:
     """The total output that the sites are forecast to have, and its scenarios."""
@@ -28,7 +30,9 @@ def demand(schedule: Schedule) -> Figure:
     figure, axes, edges = _fan(schedule, "Demand", of_sites=False)
     if not (changes := demand_changes(schedule)).empty:
         scheduled = outlook(schedule)[1].sum(axis=1) + changes.sum(axis=1)
-        charts.steps(axes, edges, scheduled, "With flexible demand", color=style.TEAL)
+        charts.steps(
+            axes, edges, scheduled, "With flexible demand", color=style.TEAL, linestyle="--"
+        )
     axes.set_ylim(bottom=min(axes.dataLim.y0, 0), top=max(axes.dataLim.y1, 1) * 1.08)
     return charts.legend(figure)
 
@@ -44,5 +48,9 @@ def _fan(schedule: Schedule, title: str, *, of_sites: bool) -> tuple[Figure, Axe
         fine = np.linspace(0, edges[-1], totals.shape[1] + 1)
         hue = style.SKY if of_sites else style.SILVER
         charts.spread(axes, fine, totals, hue, scenarios.probabilities)
+        name = "Scenarios" if len(totals) <= _SHOWN else f"{_SHOWN} of the scenarios"
+        middles, line = (fine[1:] + fine[:-1]) / 2, style.BLUE if of_sites else style.GREY
+        for values in totals[:_SHOWN] if len(middles) > 1 else ():
+            axes.plot(middles, values, color=line, linewidth=0.6, alpha=0.6, label=name)
     charts.steps(axes, edges, centre, "Forecast", color=style.INK)
     return figure, axes, edges
