@@ -43,7 +43,7 @@ SYSTEM = System(
 
 def folder_of(path, tables):
     for name, text in tables.items():
-        (path / f"{name}.csv").write_text(text)
+        (path / f"{name}.csv").write_text(text, "utf-8")
     return path
 
 
@@ -79,6 +79,23 @@ def test_tables_as_a_person_types_them(tmp_path):
         units=[Unit(name="A", max_mw=1200.5, must_run=True), Unit(name="B", max_mw=80)],
         loads=[Load(name="town", mw=(10, 20))],
     )
+
+
+def test_names_that_look_alike_are_one(tmp_path):
+    tables = {
+        "lines": "name,from_bus,to_bus,reactance_pu\nA,Süd,Nord 1,1\nB,Su\u0308d,Nord\xa01,1\n",
+        "loads": "name,bus\nKöln,Süd\n",
+        "loads.mw": "Ko\u0308ln\n1\n2\n",
+    }
+    system = read_tables(folder_of(tmp_path, tables))
+    assert list(system.buses.names) == ["Süd", "Nord 1"]
+    assert system.loads["Köln"].mw == (1, 2)
+
+
+def test_a_series_left_at_its_default_is_noted(tmp_path):
+    tables = {"sites": "name,forecast_mw\na,\nb,\nc,0\n", "sites.forecast_mw": "a\n1\n2\n"}
+    (note,) = read_tables(folder_of(tmp_path, tables)).notes
+    assert note.endswith("no column for b, so forecast_mw is 0.0")
 
 
 def test_all_faults_come_at_once_with_their_places(tmp_path):
@@ -117,6 +134,8 @@ def test_all_faults_come_at_once_with_their_places(tmp_path):
         ({"loads.mw": "x\n1\n"}, "no table 'loads'"),
         ({"loads": "name,mw\nx,1\n", "loads.mw": "x\n1\n"}, "gives this too"),
         ({"loads": "name\nx\n", "loads.mw": "period,x\n0,1\n2,1\n"}, "row 3.*period 1 is due"),
+        ({"sites": "name\nx\n", "sites.min_mw": "period\n0\n1\n"}, "no column of values"),
+        ({"buses": "```\nname\nx\n```\n"}, "row 4.*code fence"),
         ({"units": "name,min_mw\nA,1\n"}, "'max_mw' is missing"),
         ({"units": "name,max_mw\nA,1\nB,2\nTotal,3\n"}, "row 4.*totals"),
         ({"units": "name,max_mw\n,kW\nA,1\n"}, "kW is not converted"),

@@ -66,6 +66,8 @@ def profiles(sheet: Sheet, names: Collection[str], faults: list[Fault]) -> Given
     matched = match_columns(sheet, dict.fromkeys([*names, *counters]), "name", faults)
     counter = next((matched[name] for name in counters if name in matched), None)
     order = _period_order(sheet, counter, faults) if counter else np.arange(len(sheet))
+    if sheet.columns == [counter]:
+        faults.append(sheet.fault("it has periods, but no column of values"))
     given: Given = {}
     for name, column in matched.items():
         if name in names:
@@ -120,5 +122,7 @@ def _layout_faults(sheet: Sheet) -> Iterator[Fault]:
     for column, unit in sheet.units.items():
         if _OTHER_SCALE.search(unit):
             yield sheet.fault(f"{unit} is not converted; give MW, MWh or fractions", column=column)
+    if len(sheet) and sheet.texts(sheet.columns[0])[-1] == "```":
+        yield sheet.fault("this is the end of a code fence; remove it", len(sheet) - 1)
     if sheet.ends_in_total():
         yield sheet.fault("this is a row of totals; remove it", len(sheet) - 1)

@@ -10,8 +10,9 @@ from typing import Any
 
 from ccuc.errors import Fault, InputError, suggestion
 from ccuc.io.grids import table_columns as columns
-from ccuc.io.grids.assembly import Assembly, Place
+from ccuc.io.grids.assembly import Assembly, Place, listed
 from ccuc.io.grids.layout import PERIOD, RECORDS, SETTINGS, table_files, table_named, table_names
+from ccuc.io.grids.spellings import unify_spellings
 from ccuc.io.tables import Sheet, TableFormat, read_table, read_workbook
 from ccuc.io.tables.files import FilePath
 from ccuc.system import TABLES, System, limits
@@ -61,11 +62,12 @@ def _sheets(
             else:
                 sheets[name] = read()
                 assembly.notes += sheets[name].notes
+                assembly.notes += [] if len(sheets[name]) else [f"{file}: it has no rows"]
         except InputError as error:
             assembly.faults += error.faults
     if not sheets and not assembly.faults:
         raise InputError(Fault(f"it has none of the tables {', '.join(TABLES)}", str(source)))
-    return sheets, not assembly.faults
+    return unify_spellings(sheets), not assembly.faults
 
 
 def _candidates(
@@ -111,8 +113,7 @@ def _add_table(table: str, sheets: Mapping[str, Sheet], assembly: Assembly) -> N
     required = [field for field, about in kind.model_fields.items() if about.is_required()]
     absent = [field for field in required if field not in matched and field not in sides]
     faults += [sheet.fault(f"the column {field!r} is missing") for field in absent]
-    if not len(sheet):
-        assembly.notes.append(f"{sheet.file}: it has no rows")
+    assembly.notes += _passed_over(table, sheets, cells, sides)
     for i, row in enumerate(sheet.rows.tolist()):
         fields = {f: values[i] for f, (values, _) in cells.items() if values[i] is not None}
         name = fields.get("name")
@@ -124,6 +125,23 @@ def _add_table(table: str, sheets: Mapping[str, Sheet], assembly: Assembly) -> N
         reported += [f for f, (value, _) in side.items() if value is None]
         place = Place(sheet.file, row, matched, {f: at for f, (_, at) in side.items()})
         assembly.add(table, place, fields, [*absent, *reported])
+
+
+def _passed_over(
+    table: str,
+    sheets: Mapping[str, Sheet],
+    cells: Mapping[str, tuple[list[Any], dict[int, str]]],
+    sides: Mapping[str, columns.Given],
+) -> Iterator[str]:
+    """A note on the components that a per-period table leaves at the default."""
+    for field in filter(sides.__contains__, fields_marked(TABLES[table], "profile")):
+        names = cells["name"][0]
+        constants = cells[field][0] if field in cells else [None] * len(names)
+        unset = [name for name, value in zip(names, constants, strict=True) if value is None]
+        default = TABLES[table].model_fields[field].default
+        if default is not None and (left := [n for n in unset if n not in sides[field]]):
+            file = sheets[f"{table}.{field}"].file
+            yield f"{file}: it has no column for {listed(left)}, so {field} is {default}"
 
 
 def _side_tables(

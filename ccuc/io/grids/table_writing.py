@@ -51,7 +51,7 @@ def _frames(table: str, parts: Table[Any]) -> Iterator[tuple[str, pd.DataFrame]]
         elif series:
             yield f"{table}.{field}", _by_period(series)
         scalars = [v for v in values.values() if not isinstance(v, tuple)]
-        if any(v != about.default for v in scalars) or (scalars and field == "bus"):
+        if any(v != about.default for v in scalars) or (scalars and (series or field == "bus")):
             columns[field] = [_cell(value, about.default) for value in values.values()]
     if columns:
         yield table, pd.DataFrame(columns, dtype=object)
