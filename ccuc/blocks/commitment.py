@@ -13,6 +13,9 @@ from ccuc.blocks.timeline import Timeline
 from ccuc.errors import InputError
 from ccuc.system import Table, Unit
 
+_SIMILAR = 0.75
+"""A unit at least this share of another's size is of the same class."""
+
 
 class Commitment(Switching):
     """Unit status, held to the initial state and to ``fixed`` (periods × units) if given.
@@ -25,7 +28,7 @@ class Commitment(Switching):
     def __init__(
         self, units: Table[Unit], timeline: Timeline, fixed: pd.DataFrame | None = None
     ) -> None:
-        self._units = units
+        self._units, self._free = units, fixed is None
         bounds = _status_bounds(units, timeline)
         super().__init__(
             list(units.names),
@@ -43,7 +46,18 @@ class Commitment(Switching):
             "startup": total(np.array(coldest)[:, None], self.start),
             "shutdown": total(units.column("shutdown_cost"), self.stop),
         }
-        return super().terms() + Terms(costs=costs) + self._warm_starts()
+        return super().terms() + Terms(costs=costs) + self._warm_starts() + self._counts()
+
+    def _counts(self) -> Terms:
+        """How many units of each size are on."""
+        size = _size_classes(self._units.values("max_mw"))
+        members = selector(size, size.max() + 1).T.tocsr()
+        members = members[members.sum(axis=1) > 1]
+        if not self._free or not members.shape[0]:
+            return Terms()
+        shape = (members.shape[0], self._timeline.size)
+        running = variable("running", shape, 0, members.sum(axis=1)[:, None])
+        return Terms(constraints=[running == members @ self.on], counts=[running])
 
     def _warm_starts(self) -> Terms:
         timeline, size = self._timeline, self._timeline.size
@@ -69,6 +83,16 @@ class Commitment(Switching):
             ],
             costs={"startup": -entries(start, saving, size).T @ matched},
         )
+
+
+def _size_classes(capacity: np.ndarray) -> np.ndarray:
+    """Classes of units that can stand in for each other, counted from the largest."""
+    classes, number, largest = np.empty(len(capacity), int), -1, np.inf
+    for unit in np.argsort(-capacity, kind="stable"):
+        if capacity[unit] < _SIMILAR * largest:
+            number, largest = number + 1, capacity[unit]
+        classes[unit] = number
+    return classes
 
 
 def _at_most_once(

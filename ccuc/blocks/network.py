@@ -71,6 +71,10 @@ class Grid(Block):
         rule = Rule("power balance", self._balance, where=where, penalty=10, periods=periods)
         return Terms(constraints=[rule])
 
+    @property
+    def lazy(self) -> bool:
+        return bool(self.limits)
+
     def cuts(self) -> Sequence[Cuts]:
         injection = self.injection.value if self.limits else None
         return [cuts for limits in self.limits for cuts in limits.violated(injection)]

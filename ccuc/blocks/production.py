@@ -66,10 +66,8 @@ class ProductionCost(Block):
         quadratic = self._curves.quadratic[self._bent, None]
         if self._bend is None or not quadratic.any():
             return ()
-        on = self._status.on.value[self._bent]
-        level = self._above.value[self._bent] / np.maximum(on, 1e-9)
-        level = np.clip(level, 0, self._curves.span[self._bent, None])
-        missed = on * self._curves.bend(self._bent[:, None], level)[0] - self._bend.value
+        level, exact = self._exact_bend()
+        missed = exact - self._bend.value
         row, node, touch = tangent_points(level, missed, quadratic)
         if not row.size:
             return ()
@@ -84,6 +82,17 @@ class ProductionCost(Block):
         understated = np.maximum(missed, 0).sum(axis=0) @ self._timeline.weight
         understated *= self._timeline.hours
         return [Cuts(terms=terms, upper=np.zeros(len(row)), understated=understated)]
+
+    def settle(self) -> None:
+        if self._bend is not None:
+            self._bend.save_value(self._exact_bend()[1])
+
+    def _exact_bend(self) -> tuple[np.ndarray, np.ndarray]:
+        """Output above the minimum while on, and its true bend, at the present values."""
+        on = self._status.on.value[self._bent]
+        level = self._above.value[self._bent] / np.maximum(on, 1e-9)
+        level = np.clip(level, 0, self._curves.span[self._bent, None])
+        return level, on * self._curves.bend(self._bent[:, None], level)[0]
 
     def _tangents(self) -> cp.Constraint:
         unit, touch, limits = self._unit, self._touch, self._limits

@@ -59,6 +59,9 @@ class SquareCost(Block):
         cost = cp.sum(self._cost, axis=0 if self._by_node else None)
         return Terms(constraints=tangents, costs={self._part: cost})
 
+    def settle(self) -> None:
+        self._cost.save_value(self._weight * self._expression.value**2)
+
     def cuts(self) -> Sequence[Cuts]:
         level, size = self._expression.value, self._cost.size
         missed = self._weight * level**2 - self._cost.value

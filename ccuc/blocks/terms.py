@@ -44,12 +44,14 @@ class Terms:
 
     A cost is in $, one value a node or one number for the horizon. The model weights it by the
     scenarios' probabilities. ``spinning`` is MW of spinning reserve, one value a node.
+    ``counts`` are variables that sum integers, on which the search does well to branch.
     """
 
     constraints: Sequence[cp.Constraint | Rule] = ()
     costs: Mapping[str, cp.Expression] = field(default_factory=dict)
     injections: Sequence[Injection] = ()
     spinning: Sequence[cp.Expression] = ()
+    counts: Sequence[cp.Variable] = ()
 
     def __add__(self, other: Terms) -> Terms:
         costs = dict(self.costs)
@@ -60,6 +62,7 @@ class Terms:
             costs=costs,
             injections=[*self.injections, *other.injections],
             spinning=[*self.spinning, *other.spinning],
+            counts=[*self.counts, *other.counts],
         )
 
 
@@ -101,6 +104,15 @@ class Block(ABC):
     def cuts(self) -> Sequence[Cuts]:
         """Rows left out of ``terms`` that the variables' present values violate."""
         return ()
+
+    @property
+    def lazy(self) -> bool:
+        """Whether ``cuts`` may ever give any."""
+        return type(self).cuts is not Block.cuts
+
+    def settle(self) -> None:
+        """Correct any cost that its cuts still understate, before the results are read."""
+        return
 
     def tables(self, duals: Duals) -> Mapping[str, pd.DataFrame]:
         """Its results by name, read from the variables' values."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
@@ -60,10 +61,17 @@ class Units(Block):
         if self.ahead is not None:
             ahead = self.ahead.terms()
             costs = {part: self._spread(cost) for part, cost in ahead.costs.items()}
-            terms += Terms(constraints=ahead.constraints, costs=costs)
+            terms += replace(ahead, costs=costs)
         if self._recourse is not None:
             terms += self._recourse.terms()
         return terms + Terms(injections=[Injection([unit.bus for unit in self.table], self.power)])
+
+    @property
+    def lazy(self) -> bool:
+        return bool(self.table.values("quadratic_price").any())
+
+    def settle(self) -> None:
+        self._production.settle()
 
     def cuts(self) -> Sequence[Cuts]:
         return self._production.cuts()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import cvxpy as cp
@@ -78,11 +79,10 @@ class Model:
                 part = part.terms()
             if not isinstance(part, Terms):
                 part = Terms(constraints=[part])
-            self._added += Terms(
+            self._added += replace(
+                part,
                 constraints=[_named(constraint) for constraint in part.constraints],
                 costs={name: self._by_node(name, cost) for name, cost in part.costs.items()},
-                injections=part.injections,
-                spinning=part.spinning,
             )
 
     def solve(self, *, solver: Solver | None = None) -> Schedule:
@@ -132,11 +132,14 @@ class Assembled:
             [*self._blocks, *model._added_blocks],
             timeline.period,
             scale=len(timeline.probabilities),
+            counts=terms.counts,
         )
 
     def schedule(self, solution: search.Solution, clock: Clock) -> Schedule:
         """Read the solved variables."""
         model, timeline = self._model, self._model.timeline
+        for block in (*self._blocks, *model._added_blocks):
+            block.settle()
         tables: dict[str, Any] = _tables(self._blocks, solution.duals)
         costs = np.array([cost.value for cost in self._costs.values()])
         tables["period_costs"] = timeline.frame(costs, list(self._costs))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ccuc.errors import SolverError
-from ccuc.solving.program import Outcome, Program
+from ccuc.solving.program import SHORT_SEARCH_NODES, Outcome, Program
 
 try:
     import gurobipy
@@ -86,6 +86,13 @@ class Gurobi:
             return self._failure(status)
         solved = status == GRB.OPTIMAL
         return Outcome("solved" if solved else "stopped", self._x.X, model.ObjVal, model.ObjBound)
+
+    def improve(
+        self, seconds: float, gap: float, *, start: np.ndarray | None = None, good_enough: float
+    ) -> Outcome:
+        return self.solve_integer(
+            seconds, gap, start=start, good_enough=good_enough, nodes=SHORT_SEARCH_NODES
+        )
 
     def _run(self, seconds: float) -> int:
         self._model.Params.TimeLimit = seconds

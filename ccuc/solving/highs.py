@@ -10,11 +10,20 @@ import numpy as np
 from scipy import sparse
 
 from ccuc.errors import SolverError
-from ccuc.solving.program import Outcome, Program
+from ccuc.solving.program import SHORT_SEARCH_NODES, Outcome, Program
 
 _Status = highspy.HighsModelStatus
 _LIMITS = (_Status.kTimeLimit, _Status.kObjectiveTarget, _Status.kSolutionLimit, _Status.kInterrupt)
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_COSTLY_ON_SMALL_PROBLEMS = (
+    "mip_allow_restart",
+    "mip_detect_symmetry",
+    "mip_find_analytic_centre",
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_root_reduced_cost",
+)
 
 
 class Highs:
@@ -24,6 +33,8 @@ class Highs:
         self._integer = np.flatnonzero(program.integer).astype(np.int32)
         self._highs = highspy.Highs()
         self._set(output_flag=False, threads=threads, small_matrix_value=1e-12)
+        # Presolve pays only where the commitment is fixed. A free relaxation is quicker without.
+        self._presolve = not (program.lower < program.upper)[self._integer].any()
         matrix = program.matrix
         status = self._highs.passModel(
             *matrix.shape[::-1],
@@ -51,6 +62,7 @@ class Highs:
         )
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._presolve = True
         self._highs.changeColsBounds(len(columns), columns, lower, upper)
 
     def set_cost(self, columns: np.ndarray, cost: np.ndarray) -> None:
@@ -59,6 +71,7 @@ class Highs:
     def solve_linear(self, seconds: float) -> Outcome:
         # The limit is on the instance's total running time, not on this call's.
         self._set(time_limit=self._highs.getRunTime() + seconds)
+        self._set(presolve="choose" if self._presolve else "off")
         status = self._run()
         if status not in (_Status.kOptimal, *_LIMITS, *_INFEASIBLE, _Status.kUnbounded):
             self._highs.clearSolver()  # An old basis can be too ill-conditioned to go on from.
@@ -83,7 +96,7 @@ class Highs:
         highs, count = self._highs, len(self._integer)
         highs.changeColsIntegrality(count, self._integer, np.ones(count, np.uint8))
         self._set(time_limit=float(seconds), mip_rel_gap=float(gap), objective_target=good_enough)
-        self._set(mip_max_nodes=nodes or highspy.kHighsIInf)
+        self._set(mip_max_nodes=nodes or highspy.kHighsIInf, presolve="choose")
         if start is not None:
             highs.setSolution(count, self._integer, np.round(start[self._integer]))
         status, info = self._run(), highs.getInfo()
@@ -96,6 +109,14 @@ class Highs:
             np.array(highs.getSolution().col_value),
             info.objective_function_value,
             info.mip_dual_bound,
+        )
+
+    def improve(
+        self, seconds: float, gap: float, *, start: np.ndarray | None = None, good_enough: float
+    ) -> Outcome:
+        self._set(**dict.fromkeys(_COSTLY_ON_SMALL_PROBLEMS, False))
+        return self.solve_integer(
+            seconds, gap, start=start, good_enough=good_enough, nodes=SHORT_SEARCH_NODES
         )
 
     def _set(self, **options: object) -> None:

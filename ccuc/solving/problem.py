@@ -12,10 +12,29 @@ from scipy import sparse
 
 from ccuc.blocks.terms import Block, Cuts, Rule
 from ccuc.errors import InputError
+from ccuc.solving.decisions import Decisions
 from ccuc.solving.program import Program
 
 
-class Problem:
+class Milp:
+    """A program that can be searched. Its objective is $ times ``scale``."""
+
+    lazy = False
+    """Whether it leaves out rows until they are violated."""
+
+    def __init__(self, program: Program, decisions: Decisions, scale: float) -> None:
+        self.program, self.decisions, self.scale = program, decisions, scale
+
+    def violated(self, x: np.ndarray) -> list[Cuts]:
+        """The cuts that ``x`` calls for."""
+        return []
+
+    def add(self, batches: Sequence[Cuts]) -> None:
+        """Append cuts to the program."""
+        raise TypeError("a complete program takes no cuts")
+
+
+class Problem(Milp):
     """The link between cvxpy's objects and a ``Program``'s rows and columns.
 
     ``blocks`` are asked for cuts. ``periods`` gives each node's period, for the diagnosis. The
@@ -29,13 +48,14 @@ class Problem:
         blocks: Sequence[Block],
         periods: np.ndarray,
         scale: float = 1.0,
+        counts: Sequence[cp.Variable] = (),
     ) -> None:
         self.rules = [item for item in constraints if isinstance(item, Rule)]
-        self.periods, self.scale, self._blocks = periods, scale, blocks
+        self.periods, self._blocks = periods, blocks
+        self.lazy = any(block.lazy for block in blocks)
         plain = [item.constraint if isinstance(item, Rule) else item for item in constraints]
         problem = cp.Problem(cp.Minimize(scale * objective), plain)
         data, offset = _compile(problem)
-        self.program = _program(data, offset)
         layout = data["param_prob"]
         self._first_column: dict[int, int] = layout.var_id_to_col
         self.variables = [v for v in problem.variables() if v.id in self._first_column]
@@ -46,6 +66,8 @@ class Problem:
         self.added: dict[Cuts, np.ndarray] = {}
         """The rows of every batch of cuts so far."""
         self._maps: dict[int, tuple[cp.Expression, sparse.csr_array, np.ndarray]] = {}
+        program = _program(data, offset)
+        super().__init__(program, self._decisions(program, counts), scale)
 
     def columns(self, variable: cp.Variable) -> np.ndarray:
         """The column of each entry of a variable."""
@@ -61,12 +83,10 @@ class Problem:
             variable.save_value(x[self.columns(variable)])
 
     def violated(self, x: np.ndarray) -> list[Cuts]:
-        """The cuts that ``x`` calls for."""
         self.assign(x)
         return [cuts for block in self._blocks for cuts in block.cuts()]
 
     def add(self, batches: Sequence[Cuts]) -> None:
-        """Append cuts to the program."""
         matrices, uppers, row = [], [], len(self.program.row_upper)
         for cuts in batches:
             parts = [(weights, *self._linear(expression)) for expression, weights in cuts.terms]
@@ -75,6 +95,16 @@ class Problem:
             self.added[cuts] = row + np.arange(len(cuts.upper))
             row += len(cuts.upper)
         self.program.add_rows(sparse.vstack(matrices, format="csr"), np.concatenate(uppers))
+
+    def _decisions(self, program: Program, counts: Sequence[cp.Variable]) -> Decisions:
+        series, is_count = np.arange(len(program.cost)), np.zeros(len(program.cost), bool)
+        for variable in self.variables:
+            columns = np.atleast_2d(self.columns(variable))
+            series[columns] = columns[..., :1]
+            is_count[columns] = any(variable is count for count in counts)
+        free = np.flatnonzero((program.integer | is_count) & (program.lower < program.upper))
+        free = free[np.argsort(series[free], kind="stable")]
+        return Decisions(free, series[free], is_count[free])
 
     def _linear(self, expression: cp.Expression) -> tuple[sparse.csr_array, np.ndarray]:
         """(matrix, constant) with vec(expression) = matrix · x + constant."""

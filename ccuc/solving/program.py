@@ -11,6 +11,8 @@ from scipy import sparse
 
 from ccuc.solving.options import Solver
 
+SHORT_SEARCH_NODES = 50
+
 
 @dataclass
 class Program:
@@ -74,6 +76,11 @@ class Engine(Protocol):
         nodes: int | None = None,
     ) -> Outcome:
         """Solve with integrality, stopping early at ``good_enough`` or after so many ``nodes``."""
+
+    def improve(
+        self, seconds: float, gap: float, *, start: np.ndarray | None = None, good_enough: float
+    ) -> Outcome:
+        """A short search with integrality, for a program that is mostly fixed."""
 
 
 def open_engine(program: Program, solver: Solver) -> Engine:

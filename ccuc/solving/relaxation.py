@@ -8,7 +8,7 @@ import numpy as np
 
 from ccuc.errors import SolverError
 from ccuc.solving.options import Clock, Solver
-from ccuc.solving.problem import Problem
+from ccuc.solving.problem import Milp
 from ccuc.solving.program import Outcome, open_engine
 
 _MAX_ROUNDS = 500
@@ -18,7 +18,7 @@ _MAX_TANGENT_ROUNDS = 40
 class Relaxation:
     """A problem without integrality, on one solver instance that keeps its basis."""
 
-    def __init__(self, problem: Problem, solver: Solver) -> None:
+    def __init__(self, problem: Milp, solver: Solver) -> None:
         self.problem, self.engine = problem, open_engine(problem.program, solver)
         self._rows = len(problem.program.row_upper)
 
@@ -26,17 +26,22 @@ class Relaxation:
         """Hold some columns at these values in later solves."""
         self.engine.set_bounds(columns, values, values)
 
+    def solve_once(self, clock: Clock) -> Outcome:
+        """Solve with the cuts that the problem has so far."""
+        program = self.problem.program
+        if self._rows < len(program.row_upper):
+            self.engine.add_rows(program.matrix[self._rows :], program.row_upper[self._rows :])
+            self._rows = len(program.row_upper)
+        return self.engine.solve_linear(clock.left)
+
     def solve(self, clock: Clock, precision: float) -> Outcome:
         """Add cuts until none is violated and the cost is right to the fraction ``precision``.
 
         The outcome's objective is the solution's true cost, and its bound the model's.
         """
-        program, sharpened = self.problem.program, 0
+        sharpened = 0
         for _ in range(_MAX_ROUNDS):
-            if self._rows < len(program.row_upper):
-                self.engine.add_rows(program.matrix[self._rows :], program.row_upper[self._rows :])
-                self._rows = len(program.row_upper)
-            outcome = self.engine.solve_linear(clock.left)
+            outcome = self.solve_once(clock)
             if outcome.x is None:
                 return outcome
             cuts = self.problem.violated(outcome.x)

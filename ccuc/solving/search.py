@@ -4,26 +4,32 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from ccuc.errors import InfeasibleError, NoSolutionError, SolverError
 from ccuc.schedule import relative_gap
+from ccuc.solving.decisions import fractional
 from ccuc.solving.diagnosis import diagnose
+from ccuc.solving.folding import Folded
 from ccuc.solving.options import Clock, Solver
-from ccuc.solving.problem import Prices, Problem
+from ccuc.solving.problem import Milp, Prices, Problem
 from ccuc.solving.program import Outcome, open_engine
 from ccuc.solving.relaxation import Relaxation
+from ccuc.solving.tree import Tree
 
 log = logging.getLogger(__name__)
 
-_WHOLE = 1e-6
 _SLACK = 1e-7
 """A gap this much above the target is rounding."""
 _TINY = 100
 """With no more integer decisions than this, a proof of the optimum costs next to nothing."""
+_WORTH_FOLDING = 0.9
+_FIRST_BRANCHINGS = 3
+_PROGRESS = 0.15
+"""The tree goes on while doubling its size closes this share of the gap that is left to close."""
 
 
 @dataclass(frozen=True)
@@ -38,143 +44,163 @@ class Solution:
 
 def solve(problem: Problem, solver: Solver, clock: Clock | None = None) -> Solution:
     """Solve to the gap, then fix the integers and solve again for exact costs and prices."""
-    return _Search(problem, solver, clock or Clock(solver.time_limit)).run()
+    search = _Search(problem, solver, clock or Clock(solver.time_limit))
+    if not problem.lazy and not search.tiny:
+        search.run_folded()
+    search.run()
+    if search.bound == math.inf:
+        raise InfeasibleError(*diagnose(problem, solver))
+    best, scale = search.priced(), problem.scale
+    bound = min(search.bound, best.objective)
+    proven = relative_gap(best.objective, bound) <= solver.gap + _SLACK
+    return Solution(best.objective / scale, bound / scale, proven, Prices(problem, best.row_duals))
 
 
 class _Search:
     """The relaxation gives a bound and, being tight, nearly a schedule.
 
-    So most integers are fixed where it left them, and the rest solved as a small MILP. The
-    neighbourhood widens until the bound proves the gap, and last of all it is the whole problem.
+    So the integers that it leaves in no doubt are fixed, and the rest solved as a small MILP. If
+    the bound does not prove the gap, a short tree raises it and points to further neighbourhoods.
+    Last of all the solver gets the whole problem, with the best schedule as its start.
+    An infinite ``bound`` means that there is no solution.
     """
 
-    def __init__(self, problem: Problem, solver: Solver, clock: Clock) -> None:
-        self.problem, self.program, self.solver, self.clock = (
-            problem,
-            problem.program,
-            solver,
-            clock,
-        )
-        self.integers = np.flatnonzero(
-            self.program.integer & (self.program.lower < self.program.upper)
-        )
-        self.gap = min(solver.gap, 1e-6) if len(self.integers) <= _TINY else solver.gap
-        self.precision = self.gap / 10
+    def __init__(self, problem: Milp, solver: Solver, clock: Clock) -> None:
+        self.problem, self.solver, self.clock = problem, solver, clock
+        self.decisions = problem.decisions
+        self.tiny = len(self.decisions.integers) <= _TINY
+        self.gap = min(solver.gap, 1e-6) if self.tiny else solver.gap
+        self.precision = self.gap / 10 if problem.lazy else 0.0
         self.best, self.bound = Outcome("stopped"), -math.inf
         self._dispatch: Relaxation | None = None
 
-    def run(self) -> Solution:
+    def run_folded(self) -> None:
+        """Search with interchangeable units merged, and share the result out among them."""
+        folded = Folded(self.problem)
+        if len(folded.decisions) > _WORTH_FOLDING * len(self.decisions):
+            return
+        search = _Search(folded, self.solver, self.clock)
+        search.run()
+        self.bound = search.bound
+        if search.best.x is not None:
+            engine = open_engine(folded.unfolding(search.best.x), self.solver)
+            enough = search.best.objective + _SLACK * abs(search.best.objective)
+            self._offer(engine.improve(math.inf, self.gap / 10, good_enough=enough))
+            self._report("unfolded")
+
+    def run(self) -> None:
+        """Go on until the gap is proven or the time is up."""
+        if self._finished:
+            return
         relaxation = Relaxation(self.problem, self.solver)
         root = relaxation.solve(self.clock, self.precision)
-        if root.status == "infeasible":
-            raise InfeasibleError(*diagnose(self.problem, self.solver))
-        if root.x is not None:
-            self.bound = root.bound
-            self._report("relaxation")
-            if not self._fractional(root.x).size:
-                self._dispatch = relaxation
-                self._try(root.x)
-            for free in self._neighbourhoods(root):
-                self._improve(root, free)
-            self._prove(root)
-        return self._priced()
-
-    @property
-    def _proven(self) -> bool:
-        return self.best.x is not None and relative_gap(self.best.objective, self.bound) <= (
-            self.gap + _SLACK
-        )
-
-    @property
-    def _finished(self) -> bool:
-        return self._proven or not self.clock.left
-
-    def _fractional(self, x: np.ndarray) -> np.ndarray:
-        return self.integers[np.abs(x[self.integers] - np.round(x[self.integers])) > _WHOLE]
-
-    def _neighbourhoods(self, root: Outcome) -> Iterator[np.ndarray]:
-        """Ever wider sets of columns to leave free."""
-        if len(self.integers) <= _TINY:
+        self._raise_bound(root)
+        self._report("relaxation")
+        if root.x is None:
             return
-        fractional = np.zeros(len(root.x), bool)
-        fractional[self._fractional(root.x)] = True
-        for reach in (0, 2):
-            if self._finished:
-                return
-            free = fractional.copy()
-            for variable in self.problem.variables:
-                if variable.ndim == 2 and variable.attributes["integer"] and reach:
-                    columns = self.problem.columns(variable)
-                    free[columns] = fractional[columns].any(axis=1, keepdims=True)
-            yield free
+        values = root.x[self.decisions.columns]
+        if not fractional(values).any():
+            self._dispatch, self.best = relaxation, root
+            return
+        for reach in (0, 1):
+            self._improve(values, reach)
+        self._climb(Tree(relaxation, root, self._offer, self.clock, self.precision))
+        self._prove()
 
-    def _improve(self, root: Outcome, free: np.ndarray) -> None:
-        """Solve with the other integers fixed, again whenever the answer needs more cuts."""
-        fixed = self.integers[~free[self.integers]]
-        values = np.round(root.x[fixed])
-        while not self._finished:
-            engine = open_engine(self.program, self.solver)
-            engine.set_bounds(fixed, values, values)
-            found = engine.solve_integer(
-                self.clock.left,
-                self.gap / 2,
-                start=self.best.x,
-                good_enough=self._target,
-                nodes=200,
-            )
-            if found.x is None or self._try(found.x):
-                break
-        self._report(f"{len(self.integers) - len(fixed)} free")
-
-    def _prove(self, root: Outcome) -> None:
-        while not self._finished:
-            rows = len(self.program.row_upper)
-            engine = open_engine(self.program, self.solver)
-            gap = self.gap - (self.precision if self.problem.added else 0)
-            found = engine.solve_integer(self.clock.left, gap, start=self.best.x)
-            if found.status == "infeasible":
-                if self.best.x is not None:
-                    return
-                raise InfeasibleError(*diagnose(self.problem, self.solver))
-            self.bound = max(self.bound, found.bound)
-            if found.x is not None:
-                self._try(found.x)
-            self._report("whole problem")
-            if rows == len(self.program.row_upper) and (self.problem.added or found.x is not None):
-                return
-
-    @property
-    def _target(self) -> float:
-        """An objective that the present bound would prove good enough."""
-        return self.bound + (self.gap - self.precision) * abs(self.bound)
-
-    def _try(self, x: np.ndarray, precision: float | None = None) -> bool:
-        """Dispatch the integers of ``x`` under all cuts. Keep the best; say if there was one."""
-        self._dispatch = self._dispatch or Relaxation(self.problem, self.solver)
-        self._dispatch.fix(self.integers, np.round(x[self.integers]))
-        found = self._dispatch.solve(Clock(), self.precision if precision is None else precision)
-        if found.x is not None and (found.objective < self.best.objective or precision is not None):
-            self.best = found
-        return found.x is not None
-
-    def _priced(self) -> Solution:
+    def priced(self) -> Outcome:
+        """The best integers' dispatch, with exact costs and with duals."""
         if self.best.x is None:
             raise NoSolutionError(
                 f"no schedule was found within the time limit of {self.solver.time_limit:g} s; "
                 "one may exist, so allow more time"
             )
-        if not self._try(self.best.x, precision=0.0):
+        found = self._dispatched(self.best.x, precision=0.0)
+        if found.x is None:
             raise SolverError("the schedule was lost to rounding; look for extreme numbers")
-        if not self.integers.size:
-            self.bound = self.best.bound
-        self.gap, scale = self.solver.gap, self.problem.scale
-        bound = min(self.bound, self.best.objective)
-        duals = Prices(self.problem, self.best.row_duals)
-        return Solution(self.best.objective / scale, bound / scale, self._proven, duals)
+        if not len(self.decisions):
+            self.bound = found.bound
+        self._report("priced")
+        return found
+
+    @property
+    def _finished(self) -> bool:
+        found = self.best.x is not None
+        proven = found and relative_gap(self.best.objective, self.bound) <= self.gap + _SLACK
+        return proven or self.bound == math.inf or not self.clock.left
+
+    def _climb(self, tree: Tree) -> None:
+        """Grow the tree in rounds of doubling size, for as long as that pays."""
+        stalls = 0
+        for round_ in count():
+            before = self._left_to_close()
+            for _ in range(_FIRST_BRANCHINGS * 2**round_):
+                if self._finished or tree.best_values is None:
+                    return
+                tree.branch()
+                self.bound = max(self.bound, min(tree.bound, self.best.objective))
+            self._report("tree")
+            if (values := tree.best_values) is not None:
+                self._improve(values, reach=2 + round_ % 2)
+            stalls += not self._left_to_close() < (1 - _PROGRESS) * before
+            if stalls > 1:
+                return
+
+    def _left_to_close(self) -> float:
+        return self.best.objective - self.bound - self.gap * abs(self.bound)
+
+    def _improve(self, values: np.ndarray, reach: int) -> None:
+        """Solve the neighbourhood of ``values``, again whenever its answer lacked some cuts."""
+        while not self._finished:
+            rival = None if self.best.x is None else self.best.x[self.decisions.columns]
+            settled = self.decisions.settled(values, rival, reach)
+            engine = open_engine(self.problem.program, self.solver)
+            engine.set_bounds(self.decisions.columns[settled], *(np.round(values[settled]),) * 2)
+            found = engine.improve(
+                self.clock.left,
+                self.gap / 4,
+                start=self.best.x,
+                good_enough=self.bound + (self.gap - self.precision) * abs(self.bound),
+            )
+            done = found.x is None or self._try(found)
+            self._report(f"{np.count_nonzero(~settled & ~self.decisions.is_count)} left free")
+            if done:
+                return
+
+    def _prove(self) -> None:
+        program = self.problem.program
+        while not self._finished:
+            rows, engine = len(program.row_upper), open_engine(program, self.solver)
+            found = engine.solve_integer(
+                self.clock.left, self.gap - self.precision, start=self.best.x
+            )
+            self._raise_bound(found)
+            if found.x is not None:
+                self._try(found)
+            self._report("whole problem")
+            if rows == len(program.row_upper):
+                return
+
+    def _raise_bound(self, found: Outcome) -> None:
+        bound = math.inf if found.status == "infeasible" else found.bound
+        self.bound = max(self.bound, min(bound, self.best.objective))
+
+    def _try(self, found: Outcome) -> bool:
+        """Offer a MILP's solution once it meets all cuts. Say whether its integers can."""
+        assert found.x is not None
+        if self.problem.lazy:
+            found = self._dispatched(found.x, self.precision)
+        self._offer(found)
+        return found.x is not None
+
+    def _offer(self, found: Outcome) -> None:
+        if found.x is not None and found.objective < self.best.objective:
+            self.best = found
+
+    def _dispatched(self, x: np.ndarray, precision: float) -> Outcome:
+        self._dispatch = self._dispatch or Relaxation(self.problem, self.solver)
+        self._dispatch.fix(self.decisions.integers, np.round(x[self.decisions.integers]))
+        return self._dispatch.solve(Clock(), precision)
 
     def _report(self, step: str) -> None:
-        scale = self.problem.scale
-        log.info(
-            "%6.1f s  %-16s cost %.2f  bound %.2f",
-            *(self.clock.elapsed, step, self.best.objective / scale, self.bound / scale),
-        )
+        cost, bound = (value / self.problem.scale for value in (self.best.objective, self.bound))
+        log.info("%6.1f s  %-16s cost %.2f  bound %.2f", self.clock.elapsed, step, cost, bound)
