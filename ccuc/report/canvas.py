@@ -37,7 +37,8 @@ class Chart(Figure):
 
 def blank(*, title: str, x: str, y: str, percent: str = "") -> tuple[Figure, Axes]:
     """Empty axes. ``x`` and ``y`` give quantity and unit; ``percent`` names axes of fractions."""
-    figure = Chart(figsize=(WIDTH, _TOP + _PLOT_HEIGHT + _BOTTOM), layout="none")
+    figure = Chart(figsize=(WIDTH, _TOP + _PLOT_HEIGHT + _BOTTOM))
+    figure.set_layout_engine("none")
     axes = figure.add_axes((_LEFT / WIDTH, 0, 1 - (_LEFT + _RIGHT) / WIDTH, 1))
     _leave_below(figure, _BOTTOM)
     figure.suptitle(label(title, 62), x=0.012, y=0.985, ha="left", weight="bold", **TEXT)
@@ -59,7 +60,7 @@ def blank(*, title: str, x: str, y: str, percent: str = "") -> tuple[Figure, Axe
 def number_axis(axis: Axis, ticks: int, *, percent: bool = False) -> None:
     """Give an axis about so many round ticks, written in full."""
     axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(_percent_tick if percent else _tick))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value, axis, percent)))
 
 
 def legend(figure: Figure) -> Figure:
@@ -138,13 +139,11 @@ def _leave_below(figure: Figure, inches: float) -> None:
         axes.set_position((box.x0, inches / height, box.width, _PLOT_HEIGHT / height))
 
 
-def _tick(value: float, _: object = None) -> str:
-    if abs(value) >= 1e6:
-        return f"{value / 1e6:.5g}M"
-    if abs(value) >= 1e5:
-        return f"{value / 1e3:.5g}k"
-    return f"{round(value, 9) + 0.0:,.6g}".replace("-", "−")
-
-
-def _percent_tick(value: float, _: object = None) -> str:
-    return f"{_tick(100 * value)}%"
+def _tick(value: float, axis: Axis, percent: bool) -> str:
+    """All of an axis's ticks are in one unit, which its largest value sets."""
+    reach = np.abs(axis.get_view_interval()).max()
+    scale, unit = (1e6, "M") if reach >= 2e6 else (1e3, "k") if reach >= 1e5 else (1, "")
+    if percent:
+        scale, unit = 0.01, "%"
+    text = f"{round(value / scale, 9) + 0.0:,.6g}".replace("-", "−")
+    return text + unit if percent or text != "0" else text

@@ -133,10 +133,9 @@ def write_values(figure: Figure, texts: Iterable[str]) -> None:
     """Write a text at the end of each bar of a ranking."""
     axes = figure.axes[0]
     for row, (bar, text) in enumerate(zip(axes.containers[0], texts, strict=True)):
-        axes.text(
-            max(bar.get_width(), 0), row, f"\xa0{text}", va="center", **TEXT | {"fontsize": 9}
-        )
-    axes.margins(x=0.28)
+        axes.text(max(bar.get_width(), 0), row, f"\xa0{text}", va="center", **TEXT)
+    low, high = axes.dataLim.intervalx if axes.patches else (0, 0)
+    axes.set_xlim(low, high + 0.32 * (high - low) or 0.01)
 
 
 def span(axes: Axes, edges: np.ndarray) -> None:
@@ -148,13 +147,14 @@ def span(axes: Axes, edges: np.ndarray) -> None:
 
 def steps(axes: Axes, edges: np.ndarray, values: ArrayLike, name: str, **look: Any) -> None:
     """A line that holds each value from one edge to the next."""
-    look = {"linewidth": 1.6, "label": label(name)} | look
-    axes.plot(edges, _held(values), drawstyle="steps-post", **look)
+    look.setdefault("linewidth", 1.6)
+    axes.plot(edges, _held(values), drawstyle="steps-post", label=label(name), **look)
 
 
 def band(axes: Axes, edges: np.ndarray, low: ArrayLike, high: ArrayLike, **look: Any) -> None:
     """The area between two such lines."""
-    axes.fill_between(edges, _held(low), _held(high), step="post", **{"linewidth": 0} | look)
+    look.setdefault("linewidth", 0)
+    axes.fill_between(edges, _held(low), _held(high), step="post", **look)
 
 
 def stack(axes: Axes, edges: np.ndarray, frame: pd.DataFrame, colours: Colours = None) -> None:

@@ -10,7 +10,7 @@ from ccuc.report.plot.horizon import NEGLIGIBLE, total
 from ccuc.report.style import money, number, percent
 from ccuc.schedule import Equilibrium, Schedule
 
-_FEASIBLE, _RISK = "Is it feasible?", "What risk is left?"
+_FEASIBLE, _COST, _RISK = "Is it feasible?", "What does it cost?", "What risk is left?"
 
 
 def headlines(schedule: Schedule, check: Check, evaluation: Evaluation | None) -> list[Fact]:
@@ -21,7 +21,7 @@ def headlines(schedule: Schedule, check: Check, evaluation: Evaluation | None) -
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    """ "1 unit" or "1,200 units"."""
+    """A count with its noun, in the singular or the plural."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
@@ -50,6 +50,8 @@ def _priced_shortfalls(schedule: Schedule) -> list[str]:
 
 
 def _cost(schedule: Schedule) -> Fact:
+    if schedule.period_costs.isna().any(axis=None):
+        return Fact(_COST, "Not known", "The table of costs has empty cells.", "bad")
     hours = schedule.system.periods * schedule.system.period_hours
     detail = f"{'Expected, over' if len(schedule.probabilities) > 1 else 'Over'} {hours:g} h. "
     if abs(schedule.cost - schedule.operating_cost) >= 0.005:
@@ -62,7 +64,7 @@ def _cost(schedule: Schedule) -> Fact:
         detail += f"Proven within {percent(schedule.gap)} of the best possible."
     proven = schedule.status == "optimal"
     detail += "" if proven else " The search ended early."
-    return Fact("What does it cost?", money(schedule.cost), detail, "plain" if proven else "warn")
+    return Fact(_COST, money(schedule.cost), detail, "plain" if proven else "warn")
 
 
 def _replayed(schedule: Schedule, replay: Evaluation) -> Fact:

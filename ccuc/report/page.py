@@ -53,7 +53,7 @@ class Plot:
 class Table:
     """A frame. ``formats`` maps a column to a pattern such as ``"{:.1%}"``.
 
-    A ``folded`` table opens on a click. The index is shown unless it is an unnamed row count.
+    A ``folded`` table opens on a click. The index is shown unless it is of unnamed integers.
     """
 
     frame: pd.DataFrame

@@ -21,6 +21,7 @@ def result_page(result: Result | Schedule) -> Page:
     schedule, check = result.schedule, result.check
     if schedule is None or check is None:
         return _failure_page(result)
+    market = "Costs, prices and lines" if schedule.system.lines else "Costs and prices"
     sections = {
         "Breaches": [] if check.passed else [listings.breaches(check)],
         "Schedule": _operation(schedule),
@@ -28,8 +29,7 @@ def result_page(result: Result | Schedule) -> Page:
         "Reserves": _reserves(schedule),
         "Risk": _risk(result.evaluation) if result.evaluation else [],
         "Flexibility": _flexibility(schedule),
-        "Costs and prices": _market(schedule),
-        "Network": _network(schedule),
+        market: _market(schedule),
         "Further results": _further(result, schedule),
         "Assumptions and settings": _assumptions(result),
     }
@@ -67,14 +67,13 @@ def _description(schedule: Schedule) -> str:
         method += f", {risk_settings(schedule.risk)['profile']}, scope {schedule.risk.scope}"
     scenarios = [] if schedule.scenarios is None else [counted(len(schedule.scenarios), "scenario")]
     parts = (
-        method,
         *scenarios,
         counted(len(system.units), "unit"),
         counted(len(system.buses), "bus", "buses"),
         f"{counted(system.periods, 'period')} of {system.settings.period_minutes} min",
         f"solved in {schedule.seconds:,.{2 if schedule.seconds < 1 else 1}f} s",
     )
-    return " · ".join(parts)
+    return " · ".join([method, *(part.replace(" ", "\xa0") for part in parts)])
 
 
 def _operation(schedule: Schedule) -> Iterator[Part]:
@@ -93,8 +92,7 @@ def _operation(schedule: Schedule) -> Iterator[Part]:
 def _forecasts(schedule: Schedule) -> Iterator[Part]:
     if schedule.system.periods > 1 or schedule.scenarios is not None:
         if schedule.system.sites:
-            sites = counted(len(schedule.system.sites), "site")
-            yield Plot(plot.forecast(schedule), f"The total of {sites}, before any curtailment.")
+            yield Plot(plot.forecast(schedule), "All sites together, before any curtailment.")
         yield Plot(plot.demand(schedule))
 
 
@@ -140,6 +138,7 @@ def _market(schedule: Schedule) -> Iterator[Part]:
         yield Plot(plot.prices(schedule), "Marginal prices, with the commitment fixed.")
     if len(schedule.probabilities) > 1:
         yield Plot(plot.scenario_costs(schedule))
+    yield from _network(schedule)
 
 
 def _network(schedule: Schedule) -> Iterator[Part]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import ccuc
-from tests.systems import fleet, meshed
+from tests.systems import fleet, hand_case, meshed
 
 AWKWARD = ["=1+1", "<script>alert(1)</script>", "$x$", "$\\oops$", "_low", "period", "a.b", "007"]
 
@@ -73,4 +73,21 @@ def awkward():
     return ccuc.solve_chance_constrained(system, wind, risk=ccuc.Robust())
 
 
-ALL = [chance_constrained, stochastic, deterministic, one_period, price_responsive, awkward]
+@cache
+def half_hours():
+    """Periods of 30 minutes with two steps in each, and errors in load alone."""
+    system, _ = hand_case(loads=[ccuc.Load(name="town", mw=[120, 130])], period_minutes=30)
+    errors = np.random.default_rng(0).normal(0, 4, (20, 4))
+    load = ccuc.Scenarios.from_errors(pd.DataFrame({"town": [120.0, 130.0]}), errors)
+    return ccuc.solve_chance_constrained(system, load, risk=ccuc.Percentile([0.1, 0.2]))
+
+
+ALL = [
+    chance_constrained,
+    stochastic,
+    deterministic,
+    one_period,
+    price_responsive,
+    awkward,
+    half_hours,
+]

@@ -45,7 +45,8 @@ def test_the_dispatch_stack_meets_the_load_line(example):
     load = axes.lines[0].get_ydata()[:-1]
     charging = -example().expected(example().storage_power).sum(axis=1).clip(upper=0)
     areas = [area for area in axes.collections if area.get_label() != "Curtailed"]
-    drawn = [sum(thickness(area, t + 0.5) for area in areas) for t in range(len(load))]
+    hours = (np.arange(len(load)) + 0.5) * example().system.period_hours
+    drawn = [sum(thickness(area, hour) for area in areas) for hour in hours]
     np.testing.assert_allclose(drawn - 2 * charging, load, atol=1e-4)
 
 

@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 from dataclasses import fields, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -102,6 +103,15 @@ def test_added_tables_and_a_missing_bound_are_kept(tmp_path):
     pd.testing.assert_frame_equal(again.schedule.added["../heat"], table)
     assert again.schedule.bound == -np.inf
     assert json.loads(json.dumps(again.summary(), allow_nan=False))["gap"] is None
+
+
+def test_a_stored_folder_of_format_version_1_opens():
+    """Never regenerate this folder: it stands for the results that users hold."""
+    stored = ccuc.read_result(Path(__file__).parent / "format_1")
+    assert stored.check.passed
+    assert stored.schedule.cost == pytest.approx(1960)
+    assert stored.schedule.risk == ccuc.Percentile(0.4)
+    assert stored.evaluation.hourly_mean == 0.4
 
 
 def test_the_summary_of_the_hand_case():

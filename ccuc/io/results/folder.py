@@ -52,7 +52,7 @@ def read_result(folder: FilePath) -> Result:
     try:
         summary, replay = manifest["summary"], manifest["evaluation"]
         solved = manifest["schedule"] is not None
-        parts = {
+        parts: dict[str, Any] = {
             "schedule": _read_schedule(folder, manifest) if solved else None,
             "failure": None if solved else _failure(summary),
             "evaluation": replay and _read_evaluation(folder / "evaluation", replay),

@@ -55,7 +55,7 @@ def prices(schedule: Schedule) -> Figure:
         charts.band(axes, edges, low, high, color=style.INDIGO, alpha=0.2, label="Range of buses")
     name = "Median bus" if apart else "Every bus"
     charts.steps(axes, edges, by_bus.median(axis=1), name, color=style.INDIGO)
-    axes.update_datalim([(0, 0)])
+    axes.update_datalim([(0, 0), (0, 1)])
     return charts.legend(figure)
 
 
@@ -66,7 +66,7 @@ def reserve_prices(schedule: Schedule) -> Figure:
     for name, values in schedule.expected(schedule.reserve_prices).items():
         dashes = ":" if str(name).endswith("_down") else "-"
         charts.steps(axes, edges, values, worded(name), color=style.colour(name), linestyle=dashes)
-    axes.update_datalim([(0, 0)])
+    axes.update_datalim([(0, 0), (0, 1)])
     return charts.legend(figure)
 
 
@@ -98,5 +98,5 @@ def _bus_prices(by_bus: pd.Series, title: str) -> Figure:
     edges = np.arange(len(by_bus) + 1)
     charts.steps(axes, edges, by_bus.sort_values(), "Price", color=style.INDIGO)
     axes.set_xlim(0, len(by_bus))
-    axes.update_datalim([(0, 0)])
+    axes.update_datalim([(0, 0), (0, 1)])
     return figure

@@ -42,5 +42,4 @@ def violations(evaluation: Evaluation) -> Figure:
         shares, title="Violations by constraint", x="Scenarios, in the mean period", percent="x"
     )
     charts.write_values(figure, map(style.percent, shares))
-    figure.axes[0].set_xlim(0, 1.25 * max(shares, default=0) or 0.01)
     return figure

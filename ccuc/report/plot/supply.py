@@ -67,6 +67,8 @@ def dispatch(schedule: Schedule) -> Figure:
     units = _summed(schedule.expected(schedule.dispatch), groups)
     parts = pd.concat([units, sites, pd.DataFrame(others)], axis=1)
     parts = in_use(_summed(parts, list(parts)))
+    if schedule.system.periods == 1 and len(groups) > 1 == len(hues) == len(parts.columns):
+        return _largest_producers(schedule, *hues.values())
     if schedule.system.periods == 1:
         hues = dict(zip(parts, style.colours(parts), strict=True)) | hues
         title = titled(schedule, "Dispatch")
@@ -81,11 +83,12 @@ def dispatch(schedule: Schedule) -> Figure:
 def reserves(schedule: Schedule) -> Figure:
     """Reserve by class: upward above zero and downward below."""
     require(not schedule.reserves.empty, "reserves")
-    figure, axes, edges = timeline(schedule, "Reserves by class", "Down ← MW → up")
     held = in_use(reserves_by_class(schedule))
     held = held[sorted(held, key=lambda name: "redispatch" in name)]
     classes = np.array([worded(n.removesuffix("_up").removesuffix("_down")) for n in held], object)
     down = np.array([name.endswith("_down") for name in held], bool)
+    y = "Down ← Reserve (MW) → Up" if down.any() else "Upward reserve (MW)"
+    figure, axes, edges = timeline(schedule, "Reserves by class", y)
     hues = dict(zip(classes, style.colours(classes), strict=True))
     charts.stack(axes, edges, held.loc[:, ~down].set_axis(classes[~down], axis=1), hues)
     charts.stack(axes, edges, -held.loc[:, down].set_axis(classes[down], axis=1), hues)
@@ -98,10 +101,17 @@ def reserves(schedule: Schedule) -> Figure:
     return charts.legend(figure)
 
 
+def _largest_producers(schedule: Schedule, hue: str) -> Figure:
+    """In place of the one bar that a fleet of one kind would make."""
+    output = schedule.expected(schedule.dispatch).iloc[0].nlargest(_MAX_ROWS)
+    title = titled(schedule, f"Dispatch: the largest of {len(schedule.system.units):,} units")
+    return charts.ranking(output, title=title, x=POWER, colours=dict.fromkeys(output.index, hue))
+
+
 def _groups(system: System) -> tuple[list[str], dict[str, str]]:
     """The name under which each unit is drawn, and the colour of each such name.
 
-    A few units stand alone. More go by kind or, with no kinds, the largest stand alone.
+    A few units stand alone, and more go by kind. The smallest groups are drawn as one.
     """
     units = system.units
     kinds = [worded(unit.kind) or "Thermal" for unit in units]
@@ -113,7 +123,7 @@ def _groups(system: System) -> tuple[list[str], dict[str, str]]:
     hues: dict[str, str] = {}
     for group, kind in dict(zip(groups, kinds, strict=True)).items():
         meant = style.colour(kind if group in shown else group)
-        if meant and meant not in hues.values() and (by_kind or kind != "Thermal"):
+        if meant and (by_kind or (kind != "Thermal" and meant not in hues.values())):
             hues[group] = meant
     spare = (hue for hue in style.THERMAL if hue not in hues.values())
     return groups, {group: hues.get(group) or next(spare) for group in dict.fromkeys(groups)}
