@@ -73,7 +73,8 @@ class Commitment(Switching):
         row, start, stop, saving = map(np.concatenate, zip(*found, strict=True))
         matched = variable("warm_start", row.shape)
         # Starts compete for a stop only within one future. Off the anchor each node is its own.
-        future = np.where(timeline.side[start], start, timeline.scenario[start] * timeline.periods)
+        alone = timeline.side[start] | np.array([_reuses_stops(unit) for unit in self._units])[row]
+        future = np.where(alone, start, timeline.scenario[start] * timeline.periods)
         rivals = np.ravel_multi_index((row, stop + 1, future), (len(self._units), size + 1, size))
         stop_entry = np.where(stop < 0, -1, row * size + stop)
         return Terms(
@@ -102,6 +103,12 @@ def _at_most_once(
     _, first, group = np.unique(groups, return_index=True, return_inverse=True)
     happened = selector(entry[first], event.size) @ flat(event) + (entry[first] < 0).astype(float)
     return selector(group, len(first)).T @ matched <= happened
+
+
+def _reuses_stops(unit: Unit) -> bool:
+    """Whether, by pglib-uc's rule, one stop can make several later starts cheaper."""
+    first_lag = unit.startup_curve[0][0] if unit.startup_curve else 0
+    return unit.pglib_startup_rule and first_lag > max(unit.min_down_hours, 1)
 
 
 def _step(unit: Unit, hours_off: np.ndarray | float) -> np.ndarray:

@@ -54,6 +54,7 @@ def _ascending(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, fl
 Label = Annotated[str, BeforeValidator(_label), Field(min_length=1)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Limit = Annotated[float, AfterValidator(_not_nan), Field(ge=0)]
 """A bound that may be infinite."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from pydantic import PositiveFloat, PositiveInt
+from pydantic import PositiveInt
 
-from ccuc.system.schema import Amount, AmountProfile, Number, Record, about
+from ccuc.system.schema import Amount, AmountProfile, Number, Positive, Record, about
 
 
 class SystemSettings(Record):
@@ -14,7 +14,7 @@ class SystemSettings(Record):
         "Periods in the horizon. Unset, the length of the per-period data, or 1.", None
     )
     period_minutes: PositiveInt = about("Length of a period.", 60)
-    base_mva: PositiveFloat = about("Base of the per-unit reactances.", 100.0)
+    base_mva: Positive = about("Base of the per-unit reactances.", 100.0)
     emission_price: Amount = about("$ a tonne of CO₂.", 0.0)
     curtailment_price: Number | None = about(
         "$/MWh of site output curtailed. Unset, sites with no price of their own are not.", None
@@ -24,7 +24,7 @@ class SystemSettings(Record):
         None,
     )
     spinning_reserve_mw: AmountProfile = about("Upward spinning reserve to hold.", 0.0)
-    spinning_minutes: PositiveFloat | None = about(
+    spinning_minutes: Positive | None = about(
         "A unit's spinning reserve is what it can ramp in this time. Unset, it is what is left of "
         "the period's ramp, as in pglib-uc.",
         None,

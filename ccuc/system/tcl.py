@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import PositiveFloat
 
 from ccuc.errors import InputError
-from ccuc.system.schema import Amount, AmountProfile, Connected, Number, Record, about
+from ccuc.system.schema import Amount, AmountProfile, Connected, Number, Positive, Record, about
 
 
 class Tcl(Connected):
@@ -49,14 +48,14 @@ class AirConditioners(Record):
     draw Nφ(θ − set point)/(COP·R), may draw up to Nφ·rated, and hold Nφ·C·band/COP.
     """
 
-    resistance_c_per_kw: PositiveFloat = about("Thermal resistance R of a building.", 2.0)
-    capacitance_kwh_per_c: PositiveFloat = about("Thermal capacitance C of a building.", 2.0)
-    rated_kw: PositiveFloat = about("Electric power of one unit.", 5.6)
-    cop: PositiveFloat = about("Coefficient of performance.", 2.5)
+    resistance_c_per_kw: Positive = about("Thermal resistance R of a building.", 2.0)
+    capacitance_kwh_per_c: Positive = about("Thermal capacitance C of a building.", 2.0)
+    rated_kw: Positive = about("Electric power of one unit.", 5.6)
+    cop: Positive = about("Coefficient of performance.", 2.5)
     set_point_c: Number = about("Indoor temperature.", 22.5)
-    band_c: PositiveFloat = about("Width of the comfort band.", 1.0)
+    band_c: Positive = about("Width of the comfort band.", 1.0)
     onset_c: Number = about("Outdoor temperature at which the first are switched on.", 20.0)
-    spread_c: PositiveFloat = about("Further degrees by which 63% are on.", 8.0)
+    spread_c: Positive = about("Further degrees by which 63% are on.", 8.0)
 
     def aggregate(
         self,
