@@ -122,5 +122,5 @@ class Grid:
 def by_bus(system: System, buses: np.ndarray, mw: np.ndarray) -> np.ndarray:
     """Components on the last axis, summed into the system's buses."""
     total = np.zeros((*mw.shape[:-1], len(system.buses)))
-    np.add.at(total, (..., buses), mw)
+    np.add.at(total.T, buses, mw.T)
     return total

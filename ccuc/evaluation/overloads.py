@@ -139,7 +139,7 @@ class Overloads:
             for rows in np.split(own, range(step, len(own), step)):
                 swings = weights[rows] @ points
                 passed |= ((swings > most[rows, None]) | (swings < least[rows, None])).any(axis=0)
-            yield line, passed.reshape(len(self._deviations), -1).any(axis=1)
+            yield line, passed.reshape(len(self._deviations), -1).max(axis=1)
 
     def _endangered(
         self, period: int, hull: _Ellipsoid, monitored: Sequence[Monitored]
