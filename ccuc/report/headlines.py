@@ -107,7 +107,7 @@ def _unreplayed(schedule: Schedule) -> Fact:
 
 def _equilibrium(found: Equilibrium) -> Fact:
     detail = (
-        f"Loads are within {number(found.residual_mw)} MW of their demand curves. "
+        f"Loads are within {number(max(found.residual_mw, 0.001))} MW of their demand curves. "
         f"With fixed load the cost is {money(found.reference_cost)}."
     )
     value = "Yes, converged" if found.converged else f"No: {found.outcome}"

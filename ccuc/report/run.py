@@ -127,7 +127,7 @@ def _flexibility(schedule: Schedule) -> Iterator[Part]:
         yield Plot(plot.tcl_power(schedule))
     if schedule.system.storage:
         yield Plot(plot.storage(schedule))
-    if set(demand_changes(schedule)) - {"TCLs"}:
+    if set(demand_changes(schedule)) - {"TCLs"} or not schedule.response.empty:
         yield Plot(plot.flexible_demand(schedule))
 
 

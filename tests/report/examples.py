@@ -53,7 +53,8 @@ def one_period():
 
 @cache
 def price_responsive():
-    return ccuc.solve_price_responsive(meshed(tcls=False)[0], ccuc.Elasticity(own=-0.1))
+    system, _ = meshed(tcls=False)
+    return ccuc.solve_price_responsive(system, ccuc.Elasticity(own=-0.1, tariff=25))
 
 
 @cache
@@ -76,7 +77,7 @@ def awkward():
 @cache
 def half_hours():
     """Periods of 30 minutes with two steps in each, and errors in load alone."""
-    system, _ = hand_case(loads=[ccuc.Load(name="town", mw=[120, 130])], period_minutes=30)
+    system, _ = hand_case(periods=2, period_minutes=30)
     errors = np.random.default_rng(0).normal(0, 4, (20, 4))
     load = ccuc.Scenarios.from_errors(pd.DataFrame({"town": [120.0, 130.0]}), errors)
     return ccuc.solve_chance_constrained(system, load, risk=ccuc.Percentile([0.1, 0.2]))

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ccuc.report import charts, style
-from ccuc.report.plot.horizon import ENERGY, POWER, demand_changes, require, timeline, total
+from ccuc.report.plot.horizon import ENERGY, POWER, demand_changes, in_use, require, timeline, total
 from ccuc.schedule import Schedule
 
 
@@ -48,7 +48,13 @@ def storage(schedule: Schedule) -> Figure:
 def flexible_demand(schedule: Schedule) -> Figure:
     """What each kind of flexibility adds to the given demand, or takes from it."""
     figure, axes, edges = timeline(schedule, "Change in demand", POWER)
-    charts.stack(axes, edges, demand_changes(schedule))
+    response = schedule.expected(schedule.response)  # Loads may answer in opposite ways.
+    answers = {
+        "Price response, up": response.clip(lower=0).sum(axis=1),
+        "Price response, down": response.clip(upper=0).sum(axis=1),
+    }
+    changes = demand_changes(schedule).drop(columns="Price response", errors="ignore")
+    charts.stack(axes, edges, in_use(changes.assign(**answers)))
     axes.use_sticky_edges = False
     axes.axhline(0, color=style.GREY, linewidth=0.8)
     return charts.legend(figure)
