@@ -19,6 +19,7 @@ from ccuc.system import (
     Tcl,
     Unit,
 )
+from scripts import table_reference
 
 SYSTEM = System(
     lines=[
@@ -159,3 +160,8 @@ def test_any_names_and_series_read_back_unchanged(tmp_path_factory, series):
     system = System(loads=[Load(name=name, mw=mw) for name, mw in series.items()])
     folder = tmp_path_factory.mktemp("tables")
     assert read_tables(folder, **write_tables(system, folder)) == system
+
+
+def test_the_reference_page_is_current():
+    current = table_reference.PAGE.read_text(encoding="utf-8")
+    assert current == table_reference.page(), "run python -m scripts.table_reference"
