@@ -20,6 +20,7 @@ COMMANDS = [
     "check",
     "init",
     "cases",
+    "backtest",
     "history",
     "reproduce",
 ]
@@ -106,6 +107,9 @@ def _diagnosis(error: BaseException) -> tuple[str, int, str]:
     if isinstance(error, _UsageError):
         command = error.ctx.command_path if error.ctx else "ccuc"
         return "error", 2, f"Error: {error.format_message()}\nSee `{command} --help`."
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return "error", 2, f"Error: {place}{error.strerror or error}"
     if isinstance(error, MemoryError):
         return "error", 2, "Error: out of memory. Use fewer scenarios, periods or jobs."
     cause = f"{type(error).__name__}: {error}"

@@ -38,7 +38,7 @@ def command(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Schedule a study, check and replay the schedule, and write a report."""
+    """Schedule a study, check it, and write a report."""
     from ccuc.studies.study import read_study
 
     study = read_study(source).replace(

@@ -52,6 +52,6 @@ def _risk(replay: Evaluation) -> dict[str, str]:
         "Allowed": f"{promised} {per}",
         "Replayed": f"{replay.hourly_mean:.2%} an hour, {replay.hourly_max:.2%} in the worst, "
         f"{replay.daily:.1%} of days, on {replay.scenarios:,} fresh scenarios",
-        "Certified": f"at most {replay.upper_bound:.2%} for {subject}, "
+        "Risk bound": f"at most {replay.upper_bound:.2%} for {subject}, "
         f"with {100 * replay.confidence:g}% confidence, if the error model is right",
     }

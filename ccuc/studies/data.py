@@ -31,9 +31,10 @@ class StudyData:
     own_scenarios: Scenarios | None
     notes: tuple[str, ...]
 
-    def on_day(self, frame: pd.DataFrame, day: date, key: str) -> pd.DataFrame:
-        """One of its frames over the horizon that starts on ``day``, a row a period."""
-        return on_day(frame, day, self.grid.periods, self.grid.settings.period_minutes, key)
+    def on_day(self, frame: pd.DataFrame, day: date, key: str, steps: int = 1) -> pd.DataFrame:
+        """One of its frames over the horizon that starts on ``day``, ``steps`` rows a period."""
+        minutes = self.grid.settings.period_minutes // steps
+        return on_day(frame, day, self.grid.periods * steps, minutes, key)
 
     def common_days(self, *frames: pd.DataFrame) -> list[date]:
         """The days on which each of these frames covers the whole horizon."""

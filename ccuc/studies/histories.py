@@ -33,7 +33,7 @@ def with_declared_sites(grid: System, kind: str, section: SolarSettings) -> Syst
             hint = suggestion(name, sites)
             faults.append(f"{kind}.sites.{name}: the grid has no such site, so give its bus{hint}")
         else:
-            sites[name] = Site(name=name, kind=kind, **{"bus": grid.buses[0].name} | fields)
+            sites[name] = Site(name=name, bus=grid.buses[0].name).replace(kind=kind, **fields)
     if faults:
         raise InputError(*faults)
     return grid.replace(sites=sites.values()) if section.sites else grid

@@ -43,13 +43,13 @@ class Instance:
         """Further scenarios. Streams 0 and 1 are those of ``scenarios`` and ``held_out``."""
         return self._scaled(self.prepared.draw(count, stream))
 
-    def actual(self) -> Scenarios:
-        """What the uncertain sites and loads really did on the day, as one scenario."""
+    def actual(self, steps: int = 1) -> Scenarios:
+        """What the uncertain sites and loads really did on the day, in ``steps`` values a period."""
         data, day, looks = self.prepared.data, self.prepared.day, self.prepared.uncertain
         if day is None or not looks:
             raise InputError("what really happened is known only for a `day` in a history")
         real = [
-            data.on_day(look.series.actual, day, f"{kind}.history") @ look.series.weights
+            data.on_day(look.series.actual, day, f"{kind}.history", steps) @ look.series.weights
             for kind, look in looks.items()
         ]
         forecast = pd.concat([look.forecast for look in looks.values()], axis=1)
@@ -76,6 +76,9 @@ def instantiate(study: Study, prepared: Prepared | None = None) -> Instance:
     scale = _wind_scale(system, settings.wind)
     if scale != 1:
         system = _with_scaled_wind(system, scale)
+    if settings.wind.share is not None and settings.wind.fleet_mw is not None:
+        note = "wind.fleet_mw is not used, because wind.share is set"
+        system = system.replace(notes=(*system.notes, note))
     if settings.air_conditioning.controllable and settings.air_conditioning.peak_share:
         weather = _temperature(prepared, settings.air_conditioning)
         system = with_air_conditioning(system, settings.air_conditioning, *weather)

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-import forecasting
 from ccuc.errors import InputError
 from ccuc.studies.data import StudyData
-from ccuc.studies.series import Series, before
+from ccuc.studies.series import Series, before, load_forecasting
 from ccuc.studies.settings import StudySettings
 from ccuc.studies.settings.series import PAIRED_MODELS, SeriesSettings
-from forecasting.model import ErrorModel
+
+if TYPE_CHECKING:
+    from forecasting.model import ErrorModel
 
 _LOAD_HEADROOM = 1.5
 """Sampled load may reach this many times the highest value known so far."""
 _PAIRED = {
-    "conditional": forecasting.ConditionalErrors,
-    "pooled": forecasting.PooledErrors,
-    "gaussian": forecasting.GaussianErrors,
+    "conditional": "ConditionalErrors",
+    "pooled": "PooledErrors",
+    "gaussian": "GaussianErrors",
 }
 
 
@@ -64,7 +65,7 @@ def look_ahead(data: StudyData, settings: StudySettings, kind: str, day: date | 
             note = f"{kind} on {day} is taken as known, from its {key}"
             return Outlook(series, ahead @ series.weights, None, note)
         return _paired(series, section, day, ahead, options)
-    except forecasting.HistoryError as error:
+    except load_forecasting().HistoryError as error:
         raise InputError(f"{kind}: {error}") from None
 
 
@@ -77,13 +78,17 @@ def _clustered(
     capacity = _capacity(series, history)
     if state is None and day is not None:
         state = _closing_state(series.kind, history, day) / capacity.sum()
-    model = forecasting.TrajectoryClusters(
-        capacity=capacity,
-        initial_state=None if state is None else min(state, 1.0),
-        min_mean_output=section.min_mean_output,
-        cluster_days=section.cluster_days,
-        **options,
-    ).fit(history)
+    model = (
+        load_forecasting()
+        .TrajectoryClusters(
+            capacity=capacity,
+            initial_state=None if state is None else min(state, 1.0),
+            min_mean_output=section.min_mean_output,
+            cluster_days=section.cluster_days,
+            **options,
+        )
+        .fit(history)
+    )
     note = (
         f"{series.kind}: a cluster of {len(model.members_)} of {_days(model)}; "
         f"its central day, {model.central_day_:%Y-%m-%d}, is the forecast"
@@ -96,7 +101,7 @@ def _paired(
 ) -> Outlook:
     assert series.forecasts is not None
     history, forecasts = _past(series, day), before(series.forecasts, day)
-    model = _PAIRED[section.chosen_model](
+    model = getattr(load_forecasting(), _PAIRED[section.chosen_model])(
         capacity=_capacity(series, history, forecasts, ahead),
         within_period=section.within_period,
         **options,

@@ -150,4 +150,4 @@ def _with_forecasts(data: StudyData, outlooks: dict[str, Outlook]) -> System:
         for table in ("sites", "loads")
     }
     notes = (*grid.notes, *data.notes, *(look.note for look in outlooks.values()))
-    return grid.replace(**tables, notes=notes) if changes else grid
+    return grid.replace(**tables, notes=notes) if changes or data.notes else grid

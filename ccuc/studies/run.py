@@ -63,6 +63,7 @@ def _result(study: Study, instance: Instance, runner: Runner | None) -> Result:
     try:
         result = run(study, instance, runner=runner or Runner(jobs=1))
     except (InfeasibleError, NoSolutionError) as failure:
-        result = Result(failure=failure, notes=instance.system.notes)
+        notes = (*instance.system.notes, *getattr(failure, "__notes__", ()))
+        result = Result(failure=failure, notes=notes)
     settings = keys.map_paths(keys.given(study.settings), lambda path: path.name)
     return replace(result, name=study.title, settings=settings | {"formulation": study.formulation})

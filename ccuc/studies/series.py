@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
 
 from ccuc.errors import InputError
-from forecasting.history import daily_trajectories
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,18 @@ class Series:
     capacity: pd.Series | None = None
 
 
+def load_forecasting() -> ModuleType:
+    """The package ``forecasting``. Only studies with a history import it."""
+    import forecasting
+
+    if not hasattr(forecasting, "TrajectoryClusters"):
+        raise InputError(
+            f"histories need ccuc's package forecasting, which {forecasting.__file__} hides; "
+            "rename that module, or pass your own ccuc.Scenarios"
+        )
+    return forecasting
+
+
 def before(frame: pd.DataFrame, day: date) -> pd.DataFrame:
     """The rows before ``day`` begins."""
     return frame[frame.index < pd.Timestamp(day, tz=frame.index.tz)]
@@ -33,7 +45,8 @@ def before(frame: pd.DataFrame, day: date) -> pd.DataFrame:
 
 def whole_days(frame: pd.DataFrame, periods: int, minutes: int) -> dict[date, np.ndarray]:
     """Periods × columns of mean values, for each day whose horizon has no gap."""
-    starts, days = daily_trajectories(frame, periods=periods, minutes=minutes)
+    cut = load_forecasting().history.daily_trajectories
+    starts, days = cut(frame, periods=periods, minutes=minutes)
     whole = ~np.isnan(days).any(axis=(1, 2))
     return dict(zip(starts[whole].date, days[whole], strict=True))
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import dataclasses
 import tomllib
 from collections.abc import Mapping
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
 from pathlib import Path
 from typing import Any
 
@@ -86,11 +88,12 @@ def read_study(source: Study | FilePath) -> Study:
 
 
 def bundled_cases() -> dict[str, Path]:
-    """The bundled studies' folders, by name."""
-    import cases
-
-    if not hasattr(cases, "folders"):
-        raise InputError(f"ccuc's bundled cases are hidden by another module named cases: {cases}")
+    """The bundled studies' folders, by name. A user's own module ``cases`` does not hide them."""
+    spec = PathFinder.find_spec("cases", [str(Path(__file__).parents[2])])
+    if spec is None or spec.loader is None:
+        return {}
+    cases = module_from_spec(spec)
+    spec.loader.exec_module(cases)
     return cases.folders()
 
 

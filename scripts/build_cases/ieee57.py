@@ -54,7 +54,7 @@ def build(folder: Path) -> None:
         },
         "scenarios": {"count": 10_000, "seed": 0},
         "risk": {"profile": "percentile", "epsilon": 0.05, "robust_periods": list(range(10, 24))},
-        "backtest": {"wind_fleet_mw": FLEET_MW},
+        "backtest": {"wind_fleet_mw": FLEET_MW, "scenarios": 4000, "gap": 0.005},
     }
     share = largest.sum() / by_bus.sum()
     readme = sources.readme(

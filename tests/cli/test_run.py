@@ -40,8 +40,8 @@ def test_a_result_can_be_checked_and_repeated_without_its_study(ccuc_command, sm
 
     assert ccuc_command("check", folder).status == 0
     dispatch = folder / "schedule" / "dispatch.csv"
-    header, row, *rest = dispatch.read_text().splitlines()
-    dispatch.write_text("\n".join([header, "0,1.0,1.0", *rest]))
+    header, _, *rest = dispatch.read_text().splitlines()
+    dispatch.write_text("\n".join([header, "0,1.0,1.0", *rest, ""]))
     broken = ccuc_command("check", folder, "--json")
     assert (broken.status, broken.json["check_passed"]) == (3, False)
     assert {breach["period"] for breach in broken.json["breaches"]} <= {0, None}
@@ -121,7 +121,7 @@ def test_set_takes_toml_or_plain_text(text, value):
 def test_help_loads_nothing_heavy():
     code = (
         "import sys; from ccuc.cli import main; main(['--help']); main(['--version']); "
-        "print({'numpy', 'pandas', 'pydantic', 'cvxpy', 'cases'} & set(sys.modules))"
+        "print({'numpy', 'pandas', 'sklearn', 'cvxpy', 'cases'} & set(sys.modules))"
     )
     out = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert out.stdout.splitlines()[-2:] == [f"ccuc {ccuc.__version__}", "set()"]

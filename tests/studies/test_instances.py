@@ -162,3 +162,12 @@ def test_faults_of_several_files_come_together(study):
 def test_what_does_not_fit_together_is_named(study, changes, cause):
     with pytest.raises(ccuc.InputError, match=cause):
         instantiate(study.replace(changes))
+
+
+def test_a_finer_history_gives_swings_within_the_period(study):
+    actual = wind()[0].resample("30min").interpolate()
+    actual.to_csv("wind.csv")
+    changes = {"wind.forecasts": "ahead.csv", "wind.within_period": True}
+    instance = instantiate(study.replace(changes, day=DAY))
+    assert instance.scenarios.steps_per_period == 2
+    np.testing.assert_allclose(instance.actual(2).trajectories[0], actual.loc[str(DAY)])

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 import ccuc
@@ -78,3 +81,18 @@ def test_the_larger_cases_run_chance_constrained(name):
     result = ccuc.run_study(ccuc.read_study(name).replace({"scenarios.held_out": 2000}))
     assert (result.schedule.formulation, result.check.passed) == ("chance-constrained", True)
     assert result.evaluation.hourly_mean < 0.07
+
+
+def test_a_users_own_forecasting_and_cases_modules_do_no_harm(hand_case, tmp_path):
+    for name in ("forecasting.py", "cases.py"):
+        (tmp_path / name).write_text("")
+    code = (
+        "import ccuc, cases, forecasting\n"
+        "print(ccuc.read_system('.').periods, ccuc.read_study('ieee57').name)\n"
+        "ccuc.read_system('ieee57')"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path
+    )
+    assert ended.stdout == "1 ieee57\n"
+    assert "forecasting.py hides" in ended.stderr
