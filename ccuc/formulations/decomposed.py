@@ -76,8 +76,7 @@ class Decomposed:
             progress = Progress(batches, master, solver, self._clock)
             with suppress(OutOfTime):
                 method(progress, self._start(mean, master))
-            if not progress.proven:
-                progress.settle(always=True)
+            progress.conclude()
         if progress.schedules:
             return self._joined(progress.schedules, progress.bound)
         advice = "allow more time" if not self._clock.left else "set a lost_load_price"

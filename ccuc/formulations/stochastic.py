@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 import cvxpy as cp
 import numpy as np
@@ -14,12 +15,13 @@ from pydantic import Field
 from ccuc.blocks.timeline import Timeline
 from ccuc.errors import InputError
 from ccuc.formulations.decomposed import Decomposed, size
-from ccuc.formulations.model import Model
+from ccuc.formulations.model import Assembled, Model
 from ccuc.jobs import Runner
 from ccuc.schedule import Schedule
+from ccuc.solving import search
 from ccuc.solving.decomposition.benders import benders
 from ccuc.solving.decomposition.lagrangian import lagrangian
-from ccuc.solving.options import Solver
+from ccuc.solving.options import Clock, Solver
 from ccuc.system import Scenarios, System
 from ccuc.system.schema import Record, about
 from ccuc.system.uncertainty import Uncertainty
@@ -41,6 +43,38 @@ class Cvar(Record):
     )
 
 
+class _Averse(Model):
+    """The extensive form under CVaR.
+
+    Its duals carry each scenario's weight in the objective, so its prices are divided by that.
+    They are then marginal costs, as without CVaR.
+    """
+
+    def __init__(self, cvar: Cvar, realised: Uncertainty, timeline: Timeline, **more: Any) -> None:
+        super().__init__(realised, timeline, objective=self._blend, **more)
+        self._cvar = cvar
+
+    def solve(self, *, solver: Solver | None = None) -> Schedule:
+        solver, timeline = solver or Solver(), self.timeline
+        clock, assembled = Clock(solver.time_limit), Assembled(self)
+        solution = search.solve(assembled.problem, solver, clock)
+        schedule = assembled.schedule(solution, clock)
+        weight = 1 - self._cvar.weight + solution.duals.of(self._tail) / timeline.probabilities
+        prices = {
+            name: table.div(weight[timeline.scenario], axis=0)
+            for name, table in schedule.tables.items()
+            if name in ("prices", "reserve_prices")
+        }
+        return replace(schedule, **prices)
+
+    def _blend(self, costs: cp.Expression) -> tuple[cp.Expression, Sequence[cp.Constraint]]:
+        cvar, probabilities = self._cvar, self.timeline.probabilities
+        threshold, beyond = cp.Variable(), cp.Variable(len(probabilities), nonneg=True)
+        self._tail = costs - threshold <= beyond
+        worst = threshold + probabilities @ beyond / (1 - cvar.level)
+        return (1 - cvar.weight) * (probabilities @ costs) + cvar.weight * worst, [self._tail]
+
+
 def build_stochastic(
     system: System,
     scenarios: Scenarios,
@@ -58,18 +92,11 @@ def build_stochastic(
     if anchor is not None:
         _require_anchorable(system, scenarios, anchor, cvar)
 
-    def averse(costs: cp.Expression) -> tuple[cp.Expression, Sequence[cp.Constraint]]:
-        assert cvar is not None
-        threshold, beyond = cp.Variable(), cp.Variable(len(probabilities), nonneg=True)
-        tail = threshold + probabilities @ beyond / (1 - cvar.level)
-        objective = (1 - cvar.weight) * (probabilities @ costs) + cvar.weight * tail
-        return objective, [costs - threshold <= beyond]
-
-    return Model(
+    timeline = Timeline(system.periods, system.period_hours, np.asarray(probabilities), anchor)
+    return (Model if cvar is None else partial(_Averse, cvar))(
         realised,
-        Timeline(system.periods, system.period_hours, np.asarray(probabilities), anchor),
+        timeline,
         commitment=_first_stage(commitment, system),
-        objective=None if cvar is None else averse,
         formulation="stochastic",
         scenarios=scenarios,
         anchor=anchor,

@@ -1,5 +1,6 @@
 """The six-bus system of Wu, Shahidehpour and Al-Abdulwahab."""
 
+# ruff: noqa: E501
 from __future__ import annotations
 
 from pathlib import Path

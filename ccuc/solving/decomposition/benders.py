@@ -25,8 +25,9 @@ def benders(progress: Progress, start: np.ndarray) -> None:
         if found.status == "infeasible" and not progress.schedules:
             raise progress.infeasible()
         progress.bound = max(progress.bound, found.bound)
-        progress.settle()
-        if progress.finished or found.x is None or not progress.consider(found.x):
+        if progress.finished or found.x is None:
+            break
+        if not progress.settle() and not progress.consider(found.x):
             break
         progress.report("whole master")
 
@@ -38,6 +39,8 @@ def relax(progress: Progress, start: np.ndarray) -> tuple[np.ndarray, np.ndarray
     best point so far (Ben-Ameur and Neto). The step grows with success and shrinks with failure.
     """
     centre, value, step = start, progress.begin(start), 0.3
+    if value == math.inf and (ample := progress.master.nearest(np.ones(len(start)))) is not None:
+        centre, value = ample, progress.probe(ample)
     stall = Stall(_PATIENCE)
     for _ in range(_MOST_ROUNDS):
         found, slopes = progress.master.relaxed()
@@ -47,7 +50,7 @@ def relax(progress: Progress, start: np.ndarray) -> tuple[np.ndarray, np.ndarray
         progress.report("relaxation")
         if (
             progress.finished
-            or progress.within(progress.estimate, 0.8 * progress.gap)
+            or progress.promising
             or progress.within(value, max(progress.gap / 3, _FINEST_GAP))
             or stall.after(value - progress.bound)
         ):
@@ -65,10 +68,10 @@ def round_off(progress: Progress, centre: np.ndarray) -> None:
     stall = Stall(_PATIENCE // 2)
     while not progress.finished and not stall.after(progress.estimate - progress.bound):
         found = progress.master.whole(progress.clock.left, progress.gap / 4, near=centre)
-        promise = progress.estimate - found.objective
-        if found.x is None or promise <= progress.gap / 4 * abs(found.objective):
+        if found.x is None:
             return
-        if not progress.consider(found.x):
+        promise = progress.estimate - found.objective
+        if promise <= progress.gap / 4 * abs(found.objective) or not progress.consider(found.x):
             return
         progress.report("rounding")
         progress.settle()
@@ -85,5 +88,5 @@ class Stall:
         if gap < 0.9 * self._mark:
             self._mark, self._waited = gap, 0
         else:
-            self._waited += 1 if gap < math.inf else 0.05
+            self._waited += 1 if gap < math.inf else 0.2
         return self._waited >= self._patience

@@ -91,7 +91,7 @@ class Master:
         self._engine = self._engine or open_engine(self._program(), self._solver)
         found = self._engine.solve_linear(np.inf)
         slopes, total = np.zeros((self._count, self._size)), np.zeros(self._count)
-        if found.x is not None:
+        if found.x is not None and self._costed.all():
             duals = -found.row_duals[len(found.row_duals) - len(self._rows) :]
             for row, dual in zip(self._rows, duals, strict=True):
                 row.idle = 0 if dual > 0 else row.idle + 1

@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 _INWARD = 1e-3
 """At a corner many tangents touch. The one from slightly inside is the strongest of them."""
+_PROMISING = 0.8
+"""The rest of the gap is left for what the second stage's integers will cost."""
 _SLACK = 1e-7
 
 
@@ -53,6 +55,11 @@ class Progress:
         return self.proven or not self.clock.left
 
     @property
+    def promising(self) -> bool:
+        """Whether a first stage tried so far is likely to prove the gap once it is dispatched."""
+        return self.within(self.estimate, _PROMISING * self.gap)
+
+    @property
     def estimate(self) -> float:
         """The least cost that any whole first stage tried so far may have."""
         return min((tried.value for tried in self._tried.values()), default=math.inf)
@@ -63,16 +70,14 @@ class Progress:
 
     def probe(self, point: np.ndarray) -> float:
         """Gather cuts at a first stage, and return its cost with the second stage relaxed."""
-        inside = self._inside(point)
-        cuts = [own[0] for own in self.batches.ask(Subproblem.cuts, [inside], clock=self.clock)]
-        self.master.add(list(enumerate(cuts)))
-        return self._value(cuts, inside)
+        asked = self._inside(point), point, False
+        answers = self.batches.ask(Subproblem.cuts, *asked, clock=self.clock)
+        self.master.add([(batch, cut) for batch, cuts in enumerate(answers) for cut in cuts])
+        return self._value([cuts[-1] for cuts in answers], point)
 
     def begin(self, point: np.ndarray) -> float:
         """Probe a whole first stage and dispatch it in the same round, since it often suffices."""
-        answers = self.batches.ask(
-            Subproblem.assess, [self._inside(point), point], clock=self.clock
-        )
+        answers = self.batches.ask(Subproblem.assess, self._inside(point), point, clock=self.clock)
         tried = self._record(point, [cuts for cuts, _ in answers])
         tried.schedules = {n: found for n, (_, found) in enumerate(answers) if found is not None}
         value = tried.value
@@ -84,21 +89,27 @@ class Progress:
         """Learn more of a whole first stage, and say whether there was anything left to learn."""
         tried = self._tried.get(_key(point))
         if tried is None:
-            points = [self._inside(point), point]
-            self._record(point, self.batches.ask(Subproblem.cuts, points, clock=self.clock))
+            asked = self._inside(point), point, True
+            self._record(point, self.batches.ask(Subproblem.cuts, *asked, clock=self.clock))
         elif not tried.dispatched:
             self._dispatch(tried)
         else:
             return False
         return True
 
-    def settle(self, *, always: bool = False) -> None:
-        """Dispatch the most promising first stage, if that may prove the gap or ``always``."""
-        while self._tried:
-            best = min(self._tried.values(), key=lambda tried: tried.value)
-            if best.dispatched or not (always or self.within(best.value, 0.8 * self.gap)):
-                return
-            self._dispatch(best)
+    def settle(self) -> bool:
+        """Dispatch the most promising first stage if that may prove the gap, and say whether."""
+        best = min(self._tried.values(), key=lambda tried: tried.value, default=None)
+        if best is None or best.dispatched or not self.promising:
+            return False
+        self._dispatch(best)
+        return True
+
+    def conclude(self) -> None:
+        """With the gap unproven, still dispatch the most promising first stage that allows it."""
+        for tried in sorted(self._tried.values(), key=lambda tried: tried.value):
+            if not tried.dispatched and not self.proven:
+                self._dispatch(tried)
             if self.schedules:
                 return
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from ccuc.solving.relaxation import Relaxation
 from ccuc.solving.search import Solution
 
 _NODES = 200
+_FINER_FOR_PRICES = 10
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,18 @@ class Subproblem:
         integers = np.flatnonzero(program.integer & (program.lower < program.upper))
         self._integers = np.setdiff1d(integers, first)
 
-    def cuts(self, points: Sequence[np.ndarray]) -> list[Cut]:
-        """At each first stage, the tangent to the cost with the second stage's integers relaxed."""
-        return [self._cut(point, self._relaxed(point)) for point in points]
+    def cuts(self, inside: np.ndarray, point: np.ndarray, both: bool) -> list[Cut]:
+        """Tangents to the cost with the second stage's integers relaxed.
 
-    def assess(self, points: Sequence[np.ndarray]) -> tuple[list[Cut], Schedule | None]:
-        """``cuts``, and the last point's schedule if rounding alone finds a good one."""
-        return self.cuts(points), self.dispatch(points[-1], None)
+        One is at ``inside``. Another is at ``point``, if ``both`` or the first has no dispatch.
+        """
+        first = self._cut(inside)
+        return [first, self._cut(point)] if both or first.feasibility else [first]
+
+    def assess(self, inside: np.ndarray, point: np.ndarray) -> tuple[list[Cut], Schedule | None]:
+        """Both ``cuts``, and the schedule under ``point`` if rounding alone finds a good one."""
+        cuts = self.cuts(inside, point, True)
+        return cuts, None if cuts[-1].feasibility else self.dispatch(point, None)
 
     def dispatch(self, point: np.ndarray | None, seconds: float | None) -> Schedule | None:
         """The priced schedule under a first stage, or None if there is none.
@@ -76,7 +82,7 @@ class Subproblem:
                 return None
             rows = len(self.problem.program.row_upper)
             self._relaxation.fix(self._integers, np.round(whole.x[self._integers]))
-            found = self._relaxation.solve(Clock(), 0.0)
+            found = self._relaxation.solve(Clock(), self._precision / _FINER_FOR_PRICES)
             slack = self._solver.gap * abs(whole.objective)
             if rows == len(self.problem.program.row_upper) or (
                 found.objective <= whole.objective + slack
@@ -144,7 +150,8 @@ class Subproblem:
         solver = self._solver.replace(gap=self._solver.gap - self._precision)
         return branch(program, self._first, relaxed, solver, clock)
 
-    def _cut(self, point: np.ndarray, found: Outcome) -> Cut:
+    def _cut(self, point: np.ndarray) -> Cut:
+        found = self._relaxed(point)
         feasible, scale = found.x is not None, self.problem.scale
         if not feasible:
             engine = open_engine(_distance(self.problem.program, self._first), self._solver)
