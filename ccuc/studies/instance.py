@@ -44,7 +44,7 @@ class Instance:
         return self._scaled(self.prepared.draw(count, stream))
 
     def actual(self, steps: int = 1) -> Scenarios:
-        """What the uncertain sites and loads really did on the day, in ``steps`` values a period."""
+        """What the uncertain sites and loads did on the day, in ``steps`` values a period."""
         data, day, looks = self.prepared.data, self.prepared.day, self.prepared.uncertain
         if day is None or not looks:
             raise InputError("what really happened is known only for a `day` in a history")

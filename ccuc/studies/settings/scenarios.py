@@ -22,7 +22,7 @@ class ScenarioSettings(Record):
     )
     held_out: Annotated[int, Field(ge=0, le=MAX_SCENARIOS)] = about(
         "Fresh scenarios to replay the schedule on. Unless this is set, `risk.confidence` takes "
-        "as many as it needs, and of your own `trajectories` none is held out; else the last ones.",
+        "as many as it needs, and your own `trajectories` are not split. Their last are held out.",
         10_000,
     )
     seed: NonNegativeInt = about("Seeds both sets, which come from independent streams.", 0)

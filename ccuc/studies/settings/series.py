@@ -79,13 +79,13 @@ class SiteSettings(Record):
 
 
 class SolarSettings(SeriesSettings):
-    """Each site of this kind follows a column of the history."""
+    """Each solar site follows a column of the history."""
 
     sites: dict[str, SiteSettings] = about("Sites by name, where the grid does not say it all.", {})
 
 
 class WindSettings(SolarSettings):
-    """As solar, and the whole fleet can be scaled, with its forecast and its errors."""
+    """Each wind site follows a column of the history. Scaling the fleet scales its errors too."""
 
     share: Amount | None = about(
         "Scale the fleet until forecast wind energy is this fraction of the load's energy.", None
