@@ -66,6 +66,8 @@ class Schedule:
     scenarios: Scenarios | None = None
     risk: Risk | None = None
     rules: ReserveRules | None = None
+    shortfall_price: float | None = None
+    """$/MW an hour of secondary and re-dispatch reserve not bought. If None, all of it was."""
     anchor: int | None = None
     """The scenario whose previous period every scenario ramps from, if there is one."""
     equilibrium: Equilibrium | None = None

@@ -156,8 +156,12 @@ class Reserves(Block):
         forecast, power = sites.available[rows], rows_of(sites.power, rows)
         drop = np.clip(-self.coverage.lower.T[uncertainty.is_site][chosen], 0, forecast)
         scale = np.ones((len(rows), 1)) @ cp.reshape(self.error_scale, (1, -1), order="C")
+        floor = np.minimum(self._timeline.profiles(sites.table, "min_mw")[rows], forecast - drop)
         return Terms(
-            constraints=[power <= cp.multiply(forecast, scale), power >= cp.multiply(drop, scale)]
+            constraints=[
+                power <= cp.multiply(forecast, scale),
+                power - cp.multiply(drop, scale) >= floor,
+            ]
         )
 
 

@@ -107,6 +107,7 @@ def _build(
         scenarios=uncertainty.scenarios,
         risk=risk,
         rules=rules,
+        shortfall_price=shortfall_price,
     )
     model.reserves = Reserves(
         uncertainty,

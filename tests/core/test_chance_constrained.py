@@ -118,3 +118,14 @@ def test_discarding_by_cost_beats_discarding_evenly(scope):
         for rule in ("even", "cost")
     )
     assert priced.cost < even.cost - 1
+
+
+def test_curtailment_leaves_a_sites_minimum_in_every_covered_scenario():
+    system = ccuc.System(
+        units=[ccuc.Unit(name="A", max_mw=150, energy_price=20, secondary_price=50)],
+        sites=[ccuc.Site(name="farm", min_mw=20, curtailment_price=0)],
+        loads=[ccuc.Load(name="town", mw=120)],
+    )
+    wind = ccuc.Scenarios([50], [[25], [50], [70]])
+    schedule = ccuc.solve_chance_constrained(system, wind, risk=ccuc.Robust())
+    assert schedule.coverage.error_scale[0] * 25 == pytest.approx(20)

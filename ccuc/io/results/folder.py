@@ -76,6 +76,7 @@ def _write_schedule(schedule: Schedule, folder: Path) -> dict[str, Any]:
     entry = {name: getattr(schedule, name) for name in ("formulation", "status", *_NUMBERS)}
     return entry | {
         "anchor": schedule.anchor,
+        "shortfall_price": schedule.shortfall_price,
         "equilibrium": schedule.equilibrium and schedule.equilibrium.model_dump(),
         "added": bool(schedule.added),
     }
@@ -90,6 +91,7 @@ def _read_schedule(folder: Path, manifest: Mapping[str, Any]) -> Schedule:
         formulation=entry["formulation"],
         status=entry["status"],
         anchor=entry["anchor"],
+        shortfall_price=entry["shortfall_price"],
         equilibrium=entry["equilibrium"] and Equilibrium(**entry["equilibrium"]),
         added=read_frames(folder / "schedule" / "added") if entry["added"] else {},
         **parts | tables | read_inputs(folder / "inputs", manifest["inputs"]),
