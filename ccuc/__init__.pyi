@@ -72,3 +72,5 @@ from .studies.instance import read_system as read_system
 from .studies.run import run_study as run_study
 from .studies.study import Study as Study
 from .studies.study import read_study as read_study
+from .studies.backtest.results import Backtest as Backtest
+from .studies.backtest.run import backtest as backtest

@@ -1,0 +1,58 @@
+"""``ccuc backtest``."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from ccuc.cli.folders import RESULTS
+from ccuc.cli.options import AsJson, Jobs, Out, Scheduler, Settings, Source, changes, parse_value
+from ccuc.cli.printing import print_json, print_notes, print_table, warn
+
+_EPSILON = "The risk to promise, or several with commas. By default, the study's."
+_MODEL = (
+    "Any of conditional, clusters, pooled, gaussian, fixed-share, with commas. By default, all."
+)
+_Day = Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Limits the days scheduled.")]
+
+
+def command(
+    source: Source,
+    epsilon: Annotated[str | None, typer.Option(metavar="LIST", help=_EPSILON)] = None,
+    model: Annotated[list[str] | None, typer.Option(metavar="LIST", help=_MODEL)] = None,
+    first_day: _Day = None,
+    last_day: _Day = None,
+    settings: Settings = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Schedule real days from their past alone, and replay them. Run it again to resume."""
+    from ccuc.jobs import Runner
+    from ccuc.studies.backtest.results import readable
+    from ccuc.studies.backtest.run import backtest, identity
+    from ccuc.studies.study import read_study
+
+    days = {"backtest.first_day": first_day, "backtest.last_day": last_day}
+    study = read_study(source).replace(changes(settings, **days))
+    with Runner(jobs=jobs, scheduler=scheduler) as runner:
+        result = backtest(
+            study,
+            epsilon=None if epsilon is None else [parse_value(e) for e in epsilon.split(",")],
+            models=model and [name.strip() for name in ",".join(model).split(",")],
+            out=out or RESULTS / f"backtest-{study.name}-{identity(study)[:8]}",
+            runner=runner,
+            progress=True,
+        )
+    if as_json:
+        print_json(result.summary)
+    else:
+        span = f"{result.days['day'].min()} to {result.days['day'].max()}"
+        print(f"{study.title}: {result.summary['days'][0]} days, {span}, with 95% intervals")
+        print_table(readable(result.summary, daily=study.settings.risk.scope == "day"))
+        print_notes(result.notes)
+    if not result.summary["check_passed"].all():
+        warn("Warning: a schedule failed its independent check; tables/days.csv says which.")
+    warn(f"Report: {result.report}")

@@ -1,0 +1,162 @@
+"""What a backtest compares, and on which days."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from math import gcd
+
+import numpy as np
+import pandas as pd
+
+from ccuc.errors import InputError, suggestion
+from ccuc.studies.data import StudyData, read_data
+from ccuc.studies.series import before
+from ccuc.studies.settings.series import PAIRED_MODELS
+from ccuc.studies.study import Study
+from forecasting.history import MINUTES_A_DAY, step_minutes
+
+FIXED_SHARE = "fixed-share"
+MODELS = ("conditional", "clusters", "pooled", "gaussian", FIXED_SHARE)
+_FEWEST_TRAINING_DAYS, _MOST_TRAINING_DAYS = 7, 91
+
+
+@dataclass(frozen=True)
+class Chain:
+    """One model at one risk level, whose days follow each other."""
+
+    model: str
+    epsilon: float | tuple[float, ...]
+
+    def key(self, day: date) -> str:
+        """The name of one of its days in a store."""
+        return f"{self.model} {self.epsilon} {day}"
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What every day shares. ``kind`` names the series whose error models are compared."""
+
+    study: Study
+    data: StudyData
+    kind: str
+    days: tuple[date, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def periods(self) -> int:
+        """The periods of one day. The rest of a longer horizon only looks ahead."""
+        return MINUTES_A_DAY // self.data.grid.settings.period_minutes
+
+    @property
+    def steps(self) -> int:
+        """How many real values each period is judged on, whatever the model."""
+        period = self.data.grid.settings.period_minutes
+        finer = [kind for kind, part in self.study.settings.series.items() if part.within_period]
+        minutes = (step_minutes(self.data.series[kind].actual, kind) for kind in finer)
+        return period // gcd(period, *minutes)
+
+    @property
+    def has_forecasts(self) -> bool:
+        """Whether the compared series has the operator's own forecasts."""
+        return self.data.series[self.kind].forecasts is not None
+
+    def chains(self, models: Sequence[str], epsilons: Sequence[float]) -> list[Chain]:
+        """Each model at each level: by default all that the data allow, at the study's level."""
+        possible = [name for name in MODELS if self.has_forecasts or name not in PAIRED_MODELS]
+        for name in models:
+            if name not in MODELS:
+                hint = suggestion(name, MODELS) or f"; the models are {', '.join(MODELS)}"
+                raise InputError(f"there is no model {name!r}{hint}")
+            if name not in possible:
+                raise InputError(f"model {name!r} needs past forecasts; set {self.kind}.forecasts")
+        studies = [self.study.replace(epsilon=epsilon) for epsilon in epsilons]
+        levels = [study.settings.risk.epsilon for study in studies or [self.study]]
+        chains = (Chain(model, level) for level in levels for model in models or possible)
+        return list(dict.fromkeys(chains))
+
+    def study_on(self, day: date, chain: Chain) -> Study:
+        """The study of one day. A fixed share needs only the forecast of the model it is given."""
+        stand_in = "pooled" if self.has_forecasts else "clusters"
+        return self.study.replace(
+            {f"{self.kind}.model": stand_in if chain.model == FIXED_SHARE else chain.model},
+            day=day,
+            epsilon=chain.epsilon,
+            seed=self.study.settings.scenarios.seed * date.max.toordinal() + day.toordinal(),
+        )
+
+
+def make_plan(study: Study) -> Plan:
+    """Read the study's files, and drop the settings that speak of one chosen day."""
+    settings = study.settings
+    uncertain = [kind for kind, part in settings.series.items() if part.chosen_model != "none"]
+    if not uncertain or settings.scenarios.trajectories:
+        raise InputError(
+            "a backtest fits its error models on a history: set wind.history, with no "
+            "scenarios.trajectories and a model other than 'none'"
+        )
+    if study.formulation != "chance-constrained":
+        raise InputError(f"a backtest needs a chance-constrained study, not {study.formulation}")
+    daily = _for_any_day(study, uncertain[0])
+    data = read_data(daily)
+    periods, minutes = data.grid.periods, data.grid.settings.period_minutes
+    if periods * minutes < MINUTES_A_DAY or MINUTES_A_DAY % minutes:
+        raise InputError(
+            f"a backtest needs whole periods that cover a day, not {periods} of {minutes} "
+            "minutes; set system.periods"
+        )
+    days = _days(daily, data, uncertain)
+    notes = [*data.notes]
+    if settings.wind.share is not None:
+        notes.append("wind.share is not used: the fleet is the same on every day")
+    if gaps := sorted(set(pd.date_range(days[0], days[-1]).date) - set(days)):
+        shown = ", ".join(map(str, gaps[:10])) + (", …" if len(gaps) > 10 else "")
+        notes.append(f"days that a gap in the data keeps from being scored ({len(gaps)}): {shown}")
+    return Plan(daily, data, uncertain[0], tuple(days), tuple(notes))
+
+
+def _for_any_day(study: Study, kind: str) -> Study:
+    settings = study.settings
+    own = {
+        "wind.fleet_mw": settings.backtest.wind_fleet_mw,
+        "scenarios.count": settings.backtest.scenarios,
+        "solver.gap": settings.backtest.gap,
+    }
+    changes: dict[str, float | None] = {f"{kind}.model": None, "wind.share": None}
+    changes |= {key: value for key, value in own.items() if value is not None}
+    for each in settings.series:
+        changes |= {f"{each}.initial_state": None, f"{each}.min_mean_output": None}
+    if settings.risk.confidence is None:
+        changes["scenarios.held_out"] = 0
+    return study.replace(changes)
+
+
+def _days(study: Study, data: StudyData, uncertain: Sequence[str]) -> list[date]:
+    """The days after the training days that every series covers, with the step before them."""
+    section = study.settings.backtest
+    frames = [data.temperature]
+    for kind, series in data.series.items():
+        is_needed = kind in uncertain or series.forecasts is None
+        frames += [series.actual if is_needed else None, series.forecasts]
+    whole = data.common_days(*(frame for frame in frames if frame is not None))
+    training = int(np.clip(len(whole) // 4, _FEWEST_TRAINING_DAYS, _MOST_TRAINING_DAYS))
+    first, last = section.first_day, section.last_day or date.max
+    days = [
+        day
+        for day in (whole[training:] if first is None else whole)
+        if (first or date.min) <= day <= last
+        and not any(_ends_in_gap(data.series[kind].actual, day) for kind in uncertain)
+    ]
+    if not days:
+        span = f", from {whole[0]} to {whole[-1]}" if whole else ""
+        why = "" if first else f" after the first {training}, which only train,"
+        raise InputError(
+            f"there is no day to backtest: the histories share {len(whole)} whole days{span}, and "
+            f"none{why} lies between backtest.first_day and backtest.last_day"
+        )
+    return days
+
+
+def _ends_in_gap(history: pd.DataFrame, day: date) -> bool:
+    return bool(before(history, day).tail(1).isna().to_numpy().any())

@@ -1,0 +1,95 @@
+"""Run the chains of days side by side, and store each day as it ends."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ccuc.io.store import Store
+from ccuc.io.tables.files import FilePath
+from ccuc.jobs import Runner, run_missing
+from ccuc.jobs.progress import progress_bar
+from ccuc.studies import keys
+from ccuc.studies.backtest.day import Job, run_day
+from ccuc.studies.backtest.plan import Chain, Plan, make_plan
+from ccuc.studies.backtest.results import Backtest, Records, tabulate
+from ccuc.studies.study import Study, read_study
+
+KIND = "backtest"
+_FREE_TO_CHANGE = ("risk.epsilon", "backtest.last_day", "solver.time_limit", "title")
+
+
+def backtest(
+    source: Study | FilePath,
+    *,
+    epsilon: float | Sequence[float] | None = None,
+    models: str | Sequence[str] | None = None,
+    out: FilePath | None = None,
+    runner: Runner | None = None,
+    progress: bool = False,
+) -> Backtest:
+    """Day after day: fit on the past alone, schedule, replay the real day, and carry the state.
+
+    Each of ``models`` runs at each ``epsilon``, on the same days. With ``out``, each day is stored
+    as it ends, a second call does only what is missing, and the report and tables are written
+    there. Without a ``runner``, all is done in this process.
+    """
+    study = read_study(source)
+    plan = make_plan(study)
+    chains = plan.chains(_listed(models), _listed(epsilon))
+    store = None
+    if out is not None:
+        store = Store(out, kind=KIND, fingerprint=identity(study), inputs=_described(study))
+    records = _run(plan, chains, runner or Runner(jobs=1), store, progress)
+    result = tabulate(records, plan.notes)
+    if out is None:
+        return result
+    from ccuc.report import write_page
+    from ccuc.studies.backtest.page import backtest_page
+
+    page = backtest_page(plan, result)
+    return replace(result, report=write_page(page, out, kind=KIND, tables=result.tables))
+
+
+def identity(study: Study) -> str:
+    """A digest of all that decides a stored day, but for its model and ε."""
+    return _decisive(study).fingerprint()
+
+
+def _listed(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if np.iterable(value) and not isinstance(value, str) else [value]
+
+
+def _decisive(study: Study) -> Study:
+    return study.replace(dict.fromkeys(_FREE_TO_CHANGE))
+
+
+def _described(study: Study) -> dict[str, Any]:
+    """The settings by dotted key, from which a store can say what has changed."""
+    given = keys.map_paths(keys.given(_decisive(study).settings), lambda path: path.name)
+    flat = pd.json_normalize(given).iloc[0].items()
+    return {key: str(value) if isinstance(value, date) else value for key, value in flat}
+
+
+def _run(
+    plan: Plan, chains: Sequence[Chain], runner: Runner, store: Store | None, progress: bool
+) -> Records:
+    """All chains take each day together, so that workers need no file system and no state."""
+    records: dict[Chain, dict[date, Any]] = {chain: {} for chain in chains}
+    states = dict.fromkeys(chains)
+    with progress_bar("Days", len(plan.days), shown=progress) as advance:
+        for day in plan.days:
+            jobs = {chain.key(day): Job(chain, day, state) for chain, state in states.items()}
+            done = run_missing(runner, run_day, jobs, shared=plan, store=store)
+            for chain, record in zip(chains, done, strict=True):
+                states[chain] = record.pop("state")
+                records[chain][day] = record
+            advance()
+    return records
