@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import cvxpy as cp
@@ -16,6 +17,8 @@ from ccuc.blocks.timeline import Timeline
 from ccuc.errors import InputError
 from ccuc.system.demand_curves import DemandCurves
 
+PART = "response"
+"""The cost part that holds the benefit lost, until the solved value joins ``lost_benefit``."""
 _OUTER_STEPS = 6
 """Ever wider steps beyond each side's equal ones, which keep the whole range within reach."""
 _NARROWEST_MW = 1e-6
@@ -85,7 +88,9 @@ class IntegratedLoads(ElasticLoads):
     With −slopes = L Lᵀ and response = L w, the second term is ½ Σ w². L is as sparse as the band.
     """
 
-    def __init__(self, curves: DemandCurves, timeline: Timeline, loads: Loads) -> None:
+    def __init__(
+        self, curves: DemandCurves, timeline: Timeline, loads: Loads, tolerance_mw: float
+    ) -> None:
         if not curves.symmetric:
             raise InputError(
                 "the welfare problem needs each two periods to move each other's load by the same "
@@ -102,17 +107,21 @@ class IntegratedLoads(ElasticLoads):
         self._factor = sparse.block_diag(list(map(sparse.csr_array, factors)), format="csr")
         self._root = variable("response_root", shape, -np.inf)
         at_double_tariff = np.sqrt(-curves.own_slope) * curves.tariff
-        self._square = SquareCost(
-            "response", self._root, weight=timeline.hours / 2, scale=at_double_tariff
-        )
+        # Tangents stop at a millionth of the cost's unit, which leaves a load about √(slope/10⁶) MW
+        # off its curve. So steep curves count that cost in a smaller unit than the $.
+        per_dollar = np.clip(25e-6 * -curves.own_slope.min() / tolerance_mw**2, 1, 1e4)
+        self._unit = timeline.hours / per_dollar
+        self._square = SquareCost(PART, self._root, weight=per_dollar / 2, scale=at_double_tariff)
 
     def terms(self) -> Terms:
+        square = self._square.terms()
         paid = total(self._timeline.hours * self.curves.tariff, self.response)
-        own = Terms(
-            constraints=[flat(self.response) == self._factor @ flat(self._root)],
-            costs={"response": -paid},
-        )
-        return super().terms() + own + self._square.terms()
+        root = flat(self.response) == self._factor @ flat(self._root)
+        lost = {PART: self._unit * square.costs[PART] - paid}
+        return super().terms() + Terms(constraints=[root, *square.constraints], costs=lost)
 
     def cuts(self) -> list[Cuts]:
-        return list(self._square.cuts())
+        return [
+            replace(cuts, understated=self._unit * (cuts.understated or 0))
+            for cuts in self._square.cuts()
+        ]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ccuc.blocks.elastic import ElasticLoads
+from ccuc.blocks.elastic import PART, ElasticLoads
 from ccuc.blocks.terms import Duals
 from ccuc.formulations.model import Assembled, Model
 from ccuc.schedule import Ending, Schedule
@@ -49,7 +49,7 @@ class Market:
         response = self._loads.response.value
         value = curves.value_of(response, self.prices(solution.duals))
         lost = -timeline.hours * curves.benefit(response, value)
-        costs = schedule.period_costs.drop(columns="response", errors="ignore")
+        costs = schedule.period_costs.drop(columns=PART, errors="ignore")
         costs["lost_benefit"] = costs.get("lost_benefit", 0) + lost
         objective = float(timeline.weight @ costs.sum(axis=1))
         return replace(

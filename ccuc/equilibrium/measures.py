@@ -12,8 +12,8 @@ from ccuc.schedule import Schedule
 def welfare_measures(schedule: Schedule) -> pd.Series:
     """Expected totals over the horizon, in $ unless the name gives a unit.
 
-    ``total_cost`` is the operating cost, and the five parts after it sum to it. The changes are
-    against the run with fixed load, and are zero for that run itself.
+    The five parts after ``operating_cost`` sum to it. The changes are against the run with fixed
+    load, and are zero for that run itself.
     """
     system, costs, total = schedule.system, schedule.costs, schedule.operating_cost
     named = {
@@ -29,7 +29,7 @@ def welfare_measures(schedule: Schedule) -> pd.Series:
         surplus = schedule.equilibrium.reference_cost - schedule.cost
     emissions = _energy(schedule, schedule.dispatch) @ system.units.values("emissions_t_per_mwh")
     measures = {
-        "total_cost": total,
+        "operating_cost": total,
         **parts,
         "other_cost": round(total - sum(parts.values()), 6),
         "emissions_t": emissions,

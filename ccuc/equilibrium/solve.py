@@ -11,7 +11,7 @@ from ccuc.equilibrium import pies, welfare
 from ccuc.equilibrium.market import Found
 from ccuc.equilibrium.methods import Pies, Welfare
 from ccuc.equilibrium.tariffs import tariff_of
-from ccuc.errors import InputError
+from ccuc.errors import InputError, NoSolutionError
 from ccuc.formulations.deterministic import build_deterministic
 from ccuc.formulations.model import Model
 from ccuc.formulations.stochastic import build_stochastic
@@ -50,8 +50,7 @@ def solve_price_responsive(
     _require_solvable(system, elasticity, 1 if scenarios is None else len(scenarios))
     model = _fixed_load(system, scenarios, anchor)
     if reference is None:
-        half = solver.replace(time_limit=solver.time_limit and solver.time_limit / 2)
-        reference = _fixed_load(system, scenarios, anchor).solve(solver=half)
+        reference = _in_half_the_time(_fixed_load(system, scenarios, anchor), solver)
     _require_same_problem(reference, model, scenarios)
     tariff = tariff_of(elasticity, reference, model.loads.demand)
     curves = DemandCurves(model.system, elasticity, model.loads.demand, tariff)
@@ -96,6 +95,14 @@ def _fixed_load(system: System, scenarios: Scenarios | None, anchor: int | None)
     if anchor is not None:
         raise InputError("an anchor is one of the scenarios, but none were given")
     return build_deterministic(system)
+
+
+def _in_half_the_time(model: Model, solver: Solver) -> Schedule:
+    half = solver.replace(time_limit=solver.time_limit and solver.time_limit / 2)
+    try:
+        return model.solve(solver=half)
+    except NoSolutionError as error:
+        raise NoSolutionError(f"the run with fixed load has half the time, and {error}") from None
 
 
 def _unmoved(reference: Schedule, model: Model, curves: DemandCurves) -> Found:

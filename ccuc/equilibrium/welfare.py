@@ -17,7 +17,9 @@ def solve(
     model: Model, curves: DemandCurves, method: Welfare, solver: Solver, clock: Clock
 ) -> Found:
     """The schedule of greatest benefit less cost, to the solver's gap."""
-    market = Market(model, IntegratedLoads(curves, model.timeline, model.loads))
+    market = Market(
+        model, IntegratedLoads(curves, model.timeline, model.loads, method.tolerance_mw)
+    )
     solution = search.solve(market.problem, solver, clock)
     schedule = market.schedule(solution, clock)
     residual = market.residual(market.prices(solution.duals))

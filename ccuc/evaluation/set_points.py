@@ -8,6 +8,7 @@ import numpy as np
 
 from ccuc.evaluation.commitment import audit_commitment
 from ccuc.evaluation.demand import audit_bids, audit_deferrable, audit_loads
+from ccuc.evaluation.elastic import audit_elastic
 from ccuc.evaluation.findings import Cost, Findings, Injection, Limit
 from ccuc.evaluation.grid import by_bus
 from ccuc.evaluation.plan import Plan
@@ -27,6 +28,7 @@ AUDITS: tuple[Callable[[Plan], Findings], ...] = (
     audit_shiftable,
     audit_deferrable,
     audit_bids,
+    audit_elastic,
     audit_spinning,
 )
 

@@ -1,5 +1,7 @@
 """Equilibria against closed forms, and PIES against the welfare problem."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import ccuc
+from ccuc.solving import search
 from tests.systems import fleet, meshed
 
 LOAD = np.array([100.0, 160.0, 240.0])
@@ -207,3 +210,13 @@ def test_a_cycle_of_commitments_is_detected_and_the_best_is_kept():
     assert schedule.equilibrium.commitments == 2
     without_lump = 80 * 20 + 20 * (40 + 20 / 0.375 / 2)
     assert schedule.cost == pytest.approx(2 * without_lump, abs=1)
+
+
+@pytest.mark.parametrize("method", [ccuc.Pies(), ccuc.Welfare()])
+def test_a_commitment_that_is_not_proven_in_time_is_not_called_converged(method, monkeypatch):
+    solve = search.solve
+    monkeypatch.setattr(search, "solve", lambda *given: replace(solve(*given), proven=False))
+    schedule = ccuc.solve_price_responsive(
+        rising_supply(), ccuc.Elasticity(own=-0.2), method=method
+    )
+    assert (schedule.equilibrium.outcome, schedule.status) == ("time limit", "feasible")
