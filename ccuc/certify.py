@@ -13,6 +13,7 @@ from scipy.special import bdtrik, ndtri
 
 from ccuc.errors import InfeasibleError, InputError
 from ccuc.evaluation import Evaluation, evaluate
+from ccuc.evaluation.findings import TOLERANCE
 from ccuc.formulations.chance_constrained import solve_chance_constrained
 from ccuc.risk import Risk, violation_bound
 from ccuc.risk.certificate import require_probability
@@ -117,7 +118,7 @@ class _Tuner:
         least, greatest = drawn.totals
         for _ in range(_ROUNDS_WITHOUT_SOLVING):
             covered = self.risk.cover(self.training)
-            missed = (-least > covered.deficit + 1e-6) | (greatest > covered.surplus + 1e-6)
+            missed = np.maximum(-least - covered.deficit, greatest - covered.surplus) > TOLERANCE
             if self.risk.scope == "day":
                 missed = missed.any(axis=1, keepdims=True)
             if not self.tighten(missed.mean(axis=0)):

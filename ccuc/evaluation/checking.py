@@ -29,7 +29,7 @@ def check(schedule: Schedule) -> Check:
     ledger = Ledger(plan)
     ledger.enter(audit_network(plan, ledger.injection))
     if schedule.formulation == "chance-constrained":
-        ledger.enter(audit_promise(plan, ledger))
+        ledger.enter(audit_promise(plan, ledger.injection))
     ledger.enter(_reported_costs(plan, ledger.costs))
 
     families = dict.fromkeys(["tables", *(limit.constraint for limit in ledger.limits)])

@@ -13,16 +13,15 @@ from ccuc.evaluation.grid import Grid
 from ccuc.evaluation.overloads import Overloads
 from ccuc.evaluation.plan import Plan
 from ccuc.evaluation.replaying import LINES, Replay
-from ccuc.evaluation.reserves import audit_error_scale, audit_reserves, audit_shortfall_cost
+from ccuc.evaluation.reserves import audit_error_scale, audit_reserves, audit_shortfall
 from ccuc.evaluation.response import Response
-from ccuc.evaluation.set_points import Ledger
-from ccuc.risk import Box
+from ccuc.risk import Box, Risk
 from ccuc.risk.certificate import box_sample_size
 from ccuc.system.phases import DIRECTIONS
 from ccuc.system.uncertainty import Uncertainty
 
 
-def audit_promise(plan: Plan, ledger: Ledger) -> Findings:
+def audit_promise(plan: Plan, injection: np.ndarray) -> Findings:
     """The reserves are sound, and fail in no more training scenarios than the profile allows.
 
     A period with a priced shortfall promises nothing, so its scenarios are not counted.
@@ -35,15 +34,15 @@ def audit_promise(plan: Plan, ledger: Ledger) -> Findings:
     connected = np.isin(grid.island, grid.island[deviations.buses])
     for response in responses:
         yield from audit_reserves(plan, response, connected)
-    yield from audit_error_scale(plan)
-    yield from audit_shortfall_cost(plan, ledger.costs["reserve_shortfall"])
+    sample = Uncertainty(plan.system, scenarios)
+    epsilons, sizes = risk.promised(sample), _box_sizes(risk, sample)
+    yield from audit_error_scale(plan, sample, sizes)
+    yield from audit_shortfall(plan)
 
-    lines = Overloads(plan, grid, ledger.injection, deviations, responses)
-    binding = plan.table("coverage", ["shortfall_up", "shortfall_down"])[0].max(axis=1) <= 1e-7
-    epsilons = risk.promised(Uncertainty(plan.system, scenarios))
-    if isinstance(risk, Box):
-        dimensions = len(deviations.names) * (plan.system.periods if risk.scope == "day" else 1)
-        sizes = [box_sample_size(epsilon, risk.beta, dimensions) for epsilon in epsilons[0]]
+    lines = Overloads(plan, grid, injection, deviations, responses)
+    shortfall = plan.table("coverage", ["shortfall_up", "shortfall_down"])[0].max(axis=1)
+    binding = (shortfall <= 1e-7) | (plan.schedule.shortfall_price is None)
+    if sizes is not None:
         yield from _whole_box(deviations, responses, lines, sizes, binding)
         return
     passed = dict(Replay(plan, deviations, responses, lines).by_constraint)
@@ -56,6 +55,14 @@ def audit_promise(plan: Plan, ledger: Ledger) -> Findings:
     ):
         allowed = np.floor(epsilon * len(scenarios) + 1e-9)
         yield from _counted(name, flags & binding, allowed, risk.scope)
+
+
+def _box_sizes(risk: Risk, sample: Uncertainty) -> list[int] | None:
+    """How many scenarios span each period's box, if the profile is a box."""
+    if not isinstance(risk, Box):
+        return None
+    dimensions = len(sample.names) * (sample.system.periods if risk.scope == "day" else 1)
+    return [box_sample_size(e, risk.beta, dimensions) for e in risk.promised(sample)[0]]
 
 
 def _counted(name: str, flags: np.ndarray, allowed: np.ndarray, scope: str) -> Iterator[Limit]:

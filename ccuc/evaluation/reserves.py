@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ccuc.evaluation.plan import Plan
 from ccuc.evaluation.response import Response
 from ccuc.evaluation.units import running
 from ccuc.system import ReserveRules
+from ccuc.system.uncertainty import Uncertainty
 
 _CLASSES = (
     ("secondary", "units", "secondary_reserve", "secondary_price"),
@@ -41,20 +42,31 @@ def audit_reserves(plan: Plan, response: Response, connected: np.ndarray) -> Fin
         yield Cost(part, mw * plan.profile(providers, price) * plan.hours)
 
 
-def audit_error_scale(plan: Plan) -> Findings:
-    """Errors shrink by no more than the fraction of the output that is curtailed."""
-    scale = plan.table("coverage", ["error_scale"])
-    yield Limit("error scale", SYSTEM, outside(scale, 0, 1), unit="")
-    yield Limit("error scale", plan.system.sites.names, -fixed_cut(plan, site_scale(plan))[None])
+def audit_error_scale(plan: Plan, sample: Uncertainty, sizes: Sequence[int] | None) -> Findings:
+    """Errors shrink by no more than the fraction of the output that is curtailed.
+
+    Curtailment leaves a site's minimum even at its lowest output in the first ``sizes`` scenarios.
+    """
+    sites, scale = plan.system.sites, site_scale(plan)
+    cut = fixed_cut(plan, scale)
+    yield Limit(
+        "error scale", SYSTEM, outside(plan.table("coverage", ["error_scale"]), 0, 1), unit=""
+    )
+    yield Limit("error scale", sites.names, -cut[None])
+    lowest = plan.profile(sites, "forecast_mw")
+    lowest[:, sample.sites] += sample.extent(sizes)[0][:, sample.is_site].clip(max=0)
+    lowest = lowest.clip(0)
+    floor = np.minimum(plan.profile(sites, "min_mw"), lowest)
+    yield Limit("curtailment", sites.names, (floor - (scale * lowest - cut))[None])
 
 
-def audit_shortfall_cost(plan: Plan, spinning_cost: np.ndarray) -> Findings:
-    """Reserve that was not bought has one price, which the schedule shows by what it charges."""
+def audit_shortfall(plan: Plan) -> Findings:
+    """Reserve goes unbought only where that has a price."""
     short = plan.table("coverage", ["shortfall_up", "shortfall_down"])
-    yield Limit("reserve bought", ["the upward shortfall", "the downward shortfall"], -short)
-    charged = plan.table("period_costs", ["reserve_shortfall"]).sum() - spinning_cost.sum()
-    if short.sum() > 0:
-        yield Cost("reserve_shortfall", short * max(charged, 0) / short.sum())
+    price = plan.schedule.shortfall_price
+    beyond = outside(short, 0, 0 if price is None else np.inf)
+    yield Limit("reserve shortfall", ["upward reserve", "downward reserve"], beyond)
+    yield Cost("reserve_shortfall", (price or 0) * short * plan.hours)
 
 
 def _shares(plan: Plan, response: Response) -> Iterator[Limit]:

@@ -29,6 +29,12 @@ def solved(kind):
             name="battery", capacity_mwh=20, initial_mwh=10, max_charge_mw=4, max_discharge_mw=4
         )
         return ccuc.solve_chance_constrained(*hand_case(storage=[store]), risk=ccuc.Robust())
+    if kind == "short":
+        return ccuc.solve_chance_constrained(*hand_case(), risk=ccuc.Robust(), shortfall_price=2)
+    if kind == "curtailed":
+        system, scenarios = hand_case(curtailment_price=0)
+        system = system.replace(units=system.units.replace(secondary_price=50))
+        return ccuc.solve_chance_constrained(system, scenarios, risk=ccuc.Robust())
     if kind == "cycling":
         units = [
             ccuc.Unit(name="base", max_mw=100, energy_price=10),
@@ -102,6 +108,7 @@ BREAKS = [
     ("start-up ramp", "cycling", given("units", startup_ramp_mw=39)),
     ("shut-down ramp", "cycling", given("units", shutdown_ramp_mw=39)),
     ("curtailment", "everything", put("curtailment", "north", 1)),
+    ("curtailment", "curtailed", given("sites", min_mw=8)),
     ("lost load", "everything", put("lost_load", "L5", 15)),
     ("excess generation", "cycling", put("excess", "1", 5)),
     ("power balance", "cycling", put("dispatch", "peak", 40.001)),
@@ -150,6 +157,8 @@ BREAKS = [
         lambda s: replace(s, system=s.system.replace(spinning_reserve_mw=300)),
     ),
     ("costs", "cycling", given("units", startup_curve=[(1, 0), (2, 5)])),
+    ("costs", "short", claim(shortfall_price=3)),
+    ("reserve shortfall", "short", claim(shortfall_price=None)),
     ("reserve shares", "percentile", put("shares", ("recovery_up", "G1"), lambda d: d + 0.01)),
     ("reserve bought", "percentile", lambda s: replace(s, reserves=s.reserves * 0.99)),
     ("reserve providers", "percentile", given("units", offers_reserve=False)),
