@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field
 from math import isfinite
 from typing import Any, Literal
@@ -31,7 +31,7 @@ class Result:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """What the run was asked for, as JSON-like values."""
     notes: Sequence[str] = ()
-    """What was assumed, beyond the system's own notes."""
+    """What was assumed or left out. The schedule's own notes are put first."""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """Further findings, by the title under which the report shows them."""
 
@@ -41,7 +41,8 @@ class Result:
         if not isinstance(self.schedule, Schedule | None):
             raise InputError(f"a result holds a Schedule, not a {type(self.schedule).__name__}")
         notes = (self.notes,) if isinstance(self.notes, str) else tuple(self.notes)
-        object.__setattr__(self, "notes", notes)
+        own = () if self.schedule is None else _notes(self.schedule)
+        object.__setattr__(self, "notes", tuple(dict.fromkeys((*own, *notes))))
         if self.schedule is not None and self.check is None:
             object.__setattr__(self, "check", check(self.schedule))
 
@@ -68,14 +69,15 @@ class Result:
                 asdict(cause) | {"limited_by": list(cause.limited_by), "message": str(cause)}
                 for cause in causes
             ],
+            "notes": list(self.notes),
             "violation": None if self.evaluation is None else _violation(self.evaluation),
         } | ({"message": str(self.failure)} if self.schedule is None else _figures(self.schedule))
 
 
 def risk_settings(risk: Risk) -> dict[str, Any]:
-    """A risk profile's fields, and under ``profile`` its name, or its class's if it is a user's."""
+    """A risk profile's fields, and under ``profile`` its name."""
     names = {kind: name for name, kind in PROFILES.items()}
-    return {"profile": names.get(type(risk), type(risk).__name__), **asdict(risk)}
+    return {"profile": names[type(risk)], **asdict(risk)}
 
 
 def reserves_by_class(schedule: Schedule) -> pd.DataFrame:
@@ -83,6 +85,12 @@ def reserves_by_class(schedule: Schedule) -> pd.DataFrame:
     if schedule.reserves.empty:
         return schedule.expected(schedule.reserves)
     return schedule.expected(schedule.reserves).T.groupby(level=0, sort=False).sum().T
+
+
+def _notes(schedule: Schedule) -> Iterator[str]:
+    yield from schedule.system.notes
+    if lines := schedule.outages_left_out:
+        yield f"line security leaves out the outages that would split the grid: {', '.join(lines)}"
 
 
 def _figures(schedule: Schedule) -> dict[str, Any]:

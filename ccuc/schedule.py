@@ -149,6 +149,13 @@ class Schedule:
         return relative_gap(self.objective, self.bound)
 
     @property
+    def outages_left_out(self) -> tuple[str, ...]:
+        """The lines whose loss ``line_security`` leaves out, because it would split the grid."""
+        system = self.system
+        secured = system.settings.line_security
+        return tuple(system.lines.names[system.network.splitting]) if secured else ()
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The built-in tables that hold anything, by name."""
         named = {name: getattr(self, name) for name in TABLE_NAMES}

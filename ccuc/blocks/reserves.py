@@ -156,11 +156,13 @@ class Reserves(Block):
         forecast, power = sites.available[rows], rows_of(sites.power, rows)
         drop = np.clip(-self.coverage.lower.T[uncertainty.is_site][chosen], 0, forecast)
         scale = np.ones((len(rows), 1)) @ cp.reshape(self.error_scale, (1, -1), order="C")
-        floor = np.minimum(self._timeline.profiles(sites.table, "min_mw")[rows], forecast - drop)
+        least = self._timeline.profiles(sites.table, "min_mw")[rows]
+        highest = forecast + self.coverage.upper.T[uncertainty.is_site][chosen]
         return Terms(
             constraints=[
                 power <= cp.multiply(forecast, scale),
-                power - cp.multiply(drop, scale) >= floor,
+                power - cp.multiply(drop, scale) >= np.minimum(least, forecast - drop),
+                scale >= (np.minimum(least, highest) > forecast - drop).astype(float),
             ]
         )
 

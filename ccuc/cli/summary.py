@@ -24,9 +24,8 @@ def print_result(result: Result) -> None:
         if result.evaluation is not None:
             fields |= _risk(result.evaluation)
         print_fields(fields | {"Check": str(result.check)})
-    notes = [*(result.schedule.system.notes if result.schedule else ()), *result.notes]
-    rest = len(notes) - _NOTES_SHOWN
-    print_notes([*notes[:_NOTES_SHOWN], *([f"and {rest} more"] if rest > 0 else [])])
+    rest = len(result.notes) - _NOTES_SHOWN
+    print_notes([*result.notes[:_NOTES_SHOWN], *([f"and {rest} more"] if rest > 0 else [])])
 
 
 def _schedule(schedule: Schedule) -> dict[str, str]:
@@ -41,6 +40,8 @@ def _schedule(schedule: Schedule) -> dict[str, str]:
         "": ", ".join(f"{part.replace('_', ' ')} {cost:,.0f}" for part, cost in parts.items()),
         "Schedule": f"{schedule.formulation}, {periods}, {span} of {len(system.units)} units on",
     }
+    if found := schedule.equilibrium:
+        fields["Equilibrium"] = f"{found.outcome}, loads within {found.residual_mw:.2g} MW of it"
     return fields if len(parts) > 1 else {label: text for label, text in fields.items() if label}
 
 

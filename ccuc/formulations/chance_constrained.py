@@ -14,7 +14,7 @@ from ccuc.errors import InputError
 from ccuc.formulations.deterministic import solve_deterministic
 from ccuc.formulations.model import Model
 from ccuc.formulations.priced_discarding import solve_with_priced_discards
-from ccuc.risk import Percentile, Risk
+from ccuc.risk import PROFILES, Percentile, Risk
 from ccuc.risk.coverage import Coverage
 from ccuc.schedule import Schedule
 from ccuc.solving.options import Solver
@@ -78,7 +78,7 @@ def solve_chance_constrained(
 
 
 def _sample(system: System, scenarios: Scenarios, risk: Risk) -> Uncertainty:
-    if not isinstance(risk, Risk):
+    if type(risk) not in PROFILES.values():
         raise InputError(f"risk must be a profile such as ccuc.Percentile(0.05), not {risk!r}")
     if scenarios.outages or np.ptp(scenarios.probabilities) > 1e-12:
         raise InputError(

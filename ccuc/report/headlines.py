@@ -56,6 +56,10 @@ def _cost(schedule: Schedule) -> Fact:
     detail = f"{'Expected, over' if len(schedule.probabilities) > 1 else 'Over'} {hours:g} h. "
     if abs(schedule.cost - schedule.operating_cost) >= 0.005:
         detail += f"Operation is {money(schedule.operating_cost)} of it. "
+    if schedule.equilibrium is not None and schedule.equilibrium.method == "pies":
+        return Fact(
+            _COST, money(schedule.cost), detail + "PIES is a heuristic: it proves no bound."
+        )
     if not isfinite(schedule.gap):
         detail += "How far it is from the best possible is not known."
     elif schedule.gap < NEGLIGIBLE:

@@ -161,9 +161,8 @@ def _further(result: Result, schedule: Schedule) -> Iterator[Part]:
 
 
 def _assumptions(result: Result) -> Iterator[Part]:
-    known = () if result.schedule is None else result.schedule.system.notes
-    if notes := list(dict.fromkeys([*result.notes, *known])):
-        yield Bullets(notes)
+    if result.notes:
+        yield Bullets(result.notes)
     if result.schedule is not None:
         yield listings.model(result.schedule)
     if result.settings:

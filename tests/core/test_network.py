@@ -50,3 +50,18 @@ def test_line_security_holds_every_outage_at_or_below_its_rating():
     assert worst_loading_after_an_outage(ccuc.solve_deterministic(secure)) == pytest.approx(1)
     reserved = ccuc.solve_chance_constrained(secure, wind, risk=ccuc.Robust())
     assert worst_loading_after_an_outage(reserved) <= 1 + 1e-9
+
+
+def test_outages_that_split_the_grid_are_listed_and_left_out():
+    system, _ = meshed(rating=200)
+    spur = ccuc.Line(name="spur", from_bus=3, to_bus=6, reactance_pu=0.1, rating_mw=50)
+    system = system.replace(
+        buses=(),
+        lines=[*system.lines, spur],
+        loads=[*system.loads, ccuc.Load(name="village", bus=6, mw=10)],
+        line_security=True,
+    )
+    result = ccuc.Result(ccuc.solve_deterministic(system))
+    assert result.schedule.outages_left_out == ("spur",)
+    assert result.notes[-1].endswith("split the grid: spur")
+    assert result.check.passed

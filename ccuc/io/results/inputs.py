@@ -45,15 +45,12 @@ def read_inputs(folder: Path, entry: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "system": system.replace(notes=entry["system_notes"]),
         "scenarios": _read_scenarios(folder / _SCENARIOS) if has_scenarios else None,
-        "risk": None if entry["risk"] is None else _risk(folder, **entry["risk"]),
+        "risk": None if entry["risk"] is None else _risk(**entry["risk"]),
         "rules": None if entry["rules"] is None else ReserveRules(**entry["rules"]),
     }
 
 
-def _risk(folder: Path, profile: str, **fields: Any) -> Risk:
-    if profile not in PROFILES:
-        cause = f"it was made with the risk profile {profile!r}, which is not one of ccuc's own"
-        raise InputError(Fault(cause, str(folder.parent)))
+def _risk(profile: str, **fields: Any) -> Risk:
     return PROFILES[profile](**fields)
 
 
