@@ -1,0 +1,58 @@
+"""Time a whole process, from the interpreter's start to its end, on one thread."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import ccuc
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def time_python(arguments: Sequence[str]) -> tuple[str, dict[str, float]]:
+    """What Python prints when given these arguments, and the time and memory that it takes."""
+    start, command = time.perf_counter(), [sys.executable, *arguments]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=os.environ | _ONE_THREAD
+    ) as process:
+        printed = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed")
+    return printed, {
+        "seconds": round(time.perf_counter() - start, 2),
+        "cpu_seconds": round(usage.ru_utime + usage.ru_stime, 2),
+        "peak_gb": round(usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6), 2),
+    }
+
+
+def measure(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+    """Call ``function`` in a fresh process. Its figures gain the process's time and memory."""
+    code = (
+        f"import json; from {function.__module__} import {function.__name__} as function; "
+        f"print(json.dumps(function(*{arguments!r}), default=float))"
+    )
+    printed, usage = time_python(["-c", code])
+    figures = json.loads(printed.splitlines()[-1]) | usage
+    print(function.__name__, *arguments, figures, file=sys.stderr, flush=True)
+    return figures
+
+
+def checked(schedule: ccuc.Schedule) -> dict[str, Any]:
+    """A schedule's figures. One that fails the validator ends the benchmark."""
+    import ccuc
+
+    if not (check := ccuc.check(schedule)).passed:
+        raise RuntimeError(f"the schedule fails the check: {check.breaches[0]}")
+    return {
+        "cost": round(schedule.cost, 2),
+        "gap": round(schedule.gap, 5),
+        "solve_seconds": round(schedule.seconds, 2),
+    }
