@@ -76,6 +76,10 @@ class ShiftableLoads(Block):
             terms += Terms(constraints=[self._exhausted[0, 0] <= 1])
         return terms + self._steps() + self._ramps() + self._benefit()
 
+    @property
+    def lazy(self) -> bool:
+        return self._exhausted is not None
+
     def cuts(self) -> Sequence[Cuts]:
         """lost ≤ sheddable · exhausted, and all is curtailed where ``exhausted``.
 

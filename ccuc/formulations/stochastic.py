@@ -29,7 +29,8 @@ from ccuc.system.uncertainty import Uncertainty
 Method = Literal["auto", "extensive", "benders", "lagrangian"]
 
 _FEW = 3
-_SMALL = 6_000
+_SMALL, _SMALL_WITH_INTEGERS = 6_000, 600
+"""Sizes up to which the extensive form is the quicker. Integers in every scenario slow it most."""
 
 
 class Cvar(Record):
@@ -146,7 +147,9 @@ def _chosen(
         raise InputError('CVaR needs method="extensive" or "benders"')
     if method != "auto":
         return method
-    small = len(scenarios) <= _FEW or len(scenarios) * size(system) <= _SMALL
+    integers = system.storage or any(unit.fast for unit in system.units)
+    limit = _SMALL_WITH_INTEGERS if integers else _SMALL
+    small = len(scenarios) <= _FEW or len(scenarios) * size(system) <= limit
     return "extensive" if small or anchor is not None else "benders"
 
 

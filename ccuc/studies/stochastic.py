@@ -20,6 +20,7 @@ from ccuc.system import Scenarios, ShiftableLoad, System
 
 _DEFAULT_COUNT = 20
 _DRAWN_FOR_EACH_KEPT = 10
+_MOST_UNREDUCED, _KEPT_OF_MORE = 1000, 100
 
 
 def run(study: Study, instance: Instance, *, runner: Runner | None = None) -> Result:
@@ -27,9 +28,10 @@ def run(study: Study, instance: Instance, *, runner: Runner | None = None) -> Re
     section, solver = study.settings.stochastic, study.settings.solver
     system = with_participation(instance.system, section.participation)
     scenarios, fresh = _scenario_sets(study, instance)
-    notes = []
-    if section.keep is not None and section.keep < (drawn := len(scenarios)):
-        scenarios, distance = reduced(system, scenarios, section.keep, section.reduction)
+    notes, drawn = [], len(scenarios)
+    keep = section.keep or (drawn if drawn <= _MOST_UNREDUCED else _KEPT_OF_MORE)
+    if keep < drawn:
+        scenarios, distance = reduced(system, scenarios, keep, section.reduction)
         notes.append(
             f"{drawn:,} scenarios are reduced to {len(scenarios):,}, "
             f"at a Kantorovich distance of {distance:,.1f} MW"

@@ -12,7 +12,7 @@ from ccuc.jobs import Runner
 from ccuc.solving.decomposition.subproblem import Subproblem
 from ccuc.solving.options import Clock
 
-_KEPT_ROWS = 1_200_000
+_KEPT_ROWS = 800_000
 """A process keeps subproblems with so many rows in all, which take about 2 GB."""
 
 

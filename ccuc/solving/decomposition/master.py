@@ -19,6 +19,7 @@ _IDLE_SOLVES = 8
 """A cut that has not been binding for so many solves is dropped, if there are many."""
 _MANY_ENTRIES = 200_000
 _NODES = 2000
+_NEARLY_WHOLE = 0.05
 
 
 @dataclass(frozen=True)
@@ -104,11 +105,13 @@ class Master:
     def whole(self, seconds: float, gap: float, *, near: np.ndarray | None = None) -> Outcome:
         """The best whole first stage. With ``near``, the best that rounds that point."""
         program = self._program()
-        if near is not None:
+        if near is None:
+            found = open_engine(program, self._solver).solve_integer(seconds, gap, nodes=_NODES)
+        else:
             columns = np.flatnonzero(self.rules.integer)
-            program.lower[columns] = np.floor(near[columns] + 0.05)
-            program.upper[columns] = np.ceil(near[columns] - 0.05)
-        found = open_engine(program, self._solver).solve_integer(seconds, gap, nodes=_NODES)
+            program.lower[columns] = np.floor(near[columns] + _NEARLY_WHOLE)
+            program.upper[columns] = np.ceil(near[columns] - _NEARLY_WHOLE)
+            found = open_engine(program, self._solver).improve(seconds, gap, good_enough=-math.inf)
         if found.x is not None:
             found = replace(found, x=np.round(found.x))
         return self._in_dollars(found)

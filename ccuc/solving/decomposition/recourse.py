@@ -9,17 +9,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ccuc.solving.decisions import fractional
 from ccuc.solving.options import Clock, Solver
 from ccuc.solving.program import Engine, Outcome, Program, open_engine
 
-_WHOLE = 1e-6
 _DIVE_SOLVES = 40
-_NODES = 500
-
-
-def fractional(x: np.ndarray, integers: np.ndarray) -> np.ndarray:
-    """Those of the columns ``integers`` that are not whole in ``x``."""
-    return integers[np.abs(x[integers] - np.round(x[integers])) > _WHOLE]
 
 
 def dive(
@@ -32,7 +26,7 @@ def dive(
     """
     matrix, count, flipped = sparse.csc_array(program.matrix), len(integers), False
     for _ in range(_DIVE_SOLVES):
-        columns, values = _gentlest_first(program, matrix, x, fractional(x, integers))
+        columns, values = _gentlest_first(program, matrix, x, integers[fractional(x[integers])])
         if not columns.size:
             return x
         columns, values = columns[:count], values[:count]
@@ -53,7 +47,7 @@ def dive(
 def branch(
     program: Program, fixed: np.ndarray, relaxed: Outcome, solver: Solver, clock: Clock
 ) -> Outcome:
-    """Branch and bound on each independent piece that the relaxation left fractional.
+    """A short branch and bound on each independent piece that the relaxation left fractional.
 
     With the columns ``fixed`` where ``relaxed`` has them, scenarios share nothing, and one tree
     over them all would be the product of their own.
@@ -64,9 +58,9 @@ def branch(
     for columns, piece in pieces:
         share = relaxed.bound / len(pieces)  # So that the pieces' gaps add up to the whole one.
         piece = replace(piece, offset=share - piece.cost @ x[columns])
-        found = open_engine(piece, solver).solve_integer(clock.left, solver.gap, nodes=_NODES)
+        found = open_engine(piece, solver).improve(clock.left, solver.gap, good_enough=-np.inf)
         if found.status == "stopped" and found.x is None:
-            found = open_engine(piece, solver).solve_integer(np.inf, 0.5)
+            found = open_engine(piece, solver).solve_integer(np.inf, solver.gap)
         if found.x is None:
             return found
         x[columns] = found.x
@@ -101,7 +95,7 @@ def _pieces(
     graph = sparse.block_array([[None, matrix], [matrix.T, None]])
     of_row, of_column = np.split(connected_components(graph, directed=False)[1], [len(taken)])
     positions = np.flatnonzero(free)
-    unsettled = fractional(x[free], np.flatnonzero(program.integer[free]))
+    unsettled = (program.integer & fractional(x))[free]
     for label in np.unique(of_column[unsettled]):
         rows, columns = np.flatnonzero(of_row == label), positions[of_column == label]
         piece = Program(

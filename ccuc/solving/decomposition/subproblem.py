@@ -10,7 +10,8 @@ from scipy import sparse
 
 from ccuc.errors import InfeasibleError, SolverError
 from ccuc.schedule import Schedule, relative_gap
-from ccuc.solving.decomposition.recourse import branch, dive, fractional
+from ccuc.solving.decisions import fractional
+from ccuc.solving.decomposition.recourse import branch, dive
 from ccuc.solving.diagnosis import diagnose
 from ccuc.solving.options import Clock, Solver
 from ccuc.solving.problem import Prices, Problem
@@ -114,7 +115,7 @@ class Subproblem:
         found = self._relaxation.solve(Clock(), self._precision)
         engine.set_cost(first, program.cost[first])
         x, bound = found.x, found.bound
-        if whole and x is not None and fractional(x, np.flatnonzero(program.integer)).size:
+        if whole and x is not None and fractional(x[program.integer]).any():
             engine = open_engine(replace(program, cost=cost), self._solver)
             found = engine.solve_integer(seconds, self._solver.gap, nodes=_NODES)
             x, bound = x if found.x is None else found.x, max(bound, found.bound)
@@ -139,7 +140,7 @@ class Subproblem:
     def _whole(self, point: np.ndarray | None, clock: Clock | None) -> Outcome:
         """Whole second-stage integers, under the rows that the problem has so far."""
         relaxed, program = self._relaxed(point), self.problem.program
-        if relaxed.x is None or not fractional(relaxed.x, self._integers).size:
+        if relaxed.x is None or not fractional(relaxed.x[self._integers]).any():
             return relaxed
         ceiling = relaxed.bound + (self._solver.gap - self._precision) * abs(relaxed.bound)
         x = dive(self._relaxation.engine, program, self._integers, relaxed.x, ceiling)

@@ -36,7 +36,9 @@ class StochasticSettings(Record):
         None,
     )
     outages: bool = about("Sample outages of units and lines, which all begin in service.", False)
-    keep: PositiveInt | None = about("Reduce the scenarios to so many.", None)
+    keep: PositiveInt | None = about(
+        "Reduce the scenarios to so many. Unset, more than 1,000 are reduced to 100.", None
+    )
     reduction: Literal["forward", "backward"] = about("How to reduce them.", "forward")
     participation: Share | None = about(
         "Set this share in every shiftable load. Where there are none, every load becomes one.",

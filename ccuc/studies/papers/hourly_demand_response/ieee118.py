@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ccuc.studies.instance import read_system
-from ccuc.studies.papers.hourly_demand_response.runs import Found, Run
+from ccuc.studies.papers.hourly_demand_response.runs import Found, Run, responding
 from ccuc.studies.settings.stochastic import StochasticSettings
 from ccuc.studies.stochastic_scenarios import Sampler, reduced
 from ccuc.studies.study import bundled_cases
@@ -20,7 +21,8 @@ RENEWABLE_SHARE, WINDY_SHARE, PARTICIPATION = 0.037, 0.217, 0.2
 METRICS = ("operating_cost", "average_price", "load_payment")
 UNCERTAINTY = StochasticSettings(wind_std=0.3, solar_std=0.2, load_std=0.05, stages=4, outages=True)
 
-_BUS, _GAP, _LOST_LOAD_PRICE, _BID_PRICE, _SHEDDABLE = "54", 0.01, 100.0, 20.0, 0.2
+_FEW, _GAP_OF_FEW, _GAP_OF_MANY = 10, 0.003, 0.01
+_BUS, _LOST_LOAD_PRICE, _BID_PRICE, _SHEDDABLE = "54", 100.0, 20.0, 0.2
 _EVERYTHING = ("response", "wind", "storage", "solar")
 _TABLE_V = {
     (0.2, "operating_cost"): (1_660_250, 22_937),
@@ -40,7 +42,7 @@ class Ieee118:
         self.system = _furnished(read_system(bundled_cases()["ieee118"]))
         drawn = Sampler(self.system, UNCERTAINTY).sample(20 if quick else 1800, stream=0)
         self.many, self.distance = reduced(self.system, drawn, 1 if quick else 185)
-        self._few, self._quick = reduced(self.system, self.many, 10)[0], quick
+        self._few, self._quick = reduced(self.system, self.many, _FEW)[0], quick
         self._shares = (RENEWABLE_SHARE,) if quick else (0.0, RENEWABLE_SHARE, 2 * RENEWABLE_SHARE)
         self._participations = (0.2, 0.3) if quick else (0.0, 0.1, 0.2, 0.3)
 
@@ -49,6 +51,9 @@ class Ieee118:
         few = self._few
         runs = {"118 base": self.run(few, ())}
         runs |= {f"118 {part} alone": self.run(few, [part]) for part in _EVERYTHING}
+        for name in ("118 base", "118 response alone"):
+            unreserved = runs[name].system.replace(spinning_reserve_mw=0)
+            runs[f"{name}, no reserve"] = replace(runs[name], system=unreserved)
         points = {(share, PARTICIPATION) for share in self._shares}
         for share, participation in sorted(
             points | {(RENEWABLE_SHARE, p) for p in self._participations}
@@ -72,7 +77,7 @@ class Ieee118:
         participation: float = PARTICIPATION,
         of: Collection[str] = ("wind", "solar"),
     ) -> Run:
-        """A problem with some of the ``parts``, whose sites ``of`` a kind offer a share of the load."""
+        """A problem with some ``parts``, whose sites ``of`` a kind offer a share of the load."""
         system = self.system
         kinds = pd.Series(system.sites.values("kind", str), system.sites.names)
         energy = system.forecast.sum()[kinds.isin(of)].sum() / system.demand.to_numpy().sum()
@@ -85,19 +90,15 @@ class Ieee118:
             )
             for site, factor in zip(system.sites, scale, strict=True)
         ]
-        responds = "response" in parts and participation
-        system = system.replace(
-            sites=sites,
-            storage=system.storage if "storage" in parts else (),
-            shiftable=system.shiftable.replace(participation=participation) if responds else (),
-        )
+        system = responding(system, participation if "response" in parts else 0)
+        system = system.replace(sites=sites, storage=system.storage if "storage" in parts else ())
         scaled = Scenarios.from_errors(
             scenarios.forecast * by_column,
             scenarios.errors * by_column,
             probabilities=scenarios.probabilities,
             outages=scenarios.outages,
         )
-        return Run(system, scaled, _GAP, _BUS)
+        return Run(system, scaled, _GAP_OF_FEW if len(scaled) == _FEW else _GAP_OF_MANY, _BUS)
 
     def tables(self, found: Found) -> dict[str, pd.DataFrame]:
         """Tables V and VI, and the data of Figs. 9 to 12."""
@@ -120,6 +121,7 @@ class Ieee118:
                 {"participation": p} | saved(RENEWABLE_SHARE, p) for p in self._participations
             ),
             "contributions": _contributions(found, base),
+            "response_and_reserve": _response_and_reserve(found),
             **self._wind(found),
         }
 
@@ -170,6 +172,17 @@ def _contributions(found: Found, base: Mapping[str, Any]) -> pd.DataFrame:
     fall = base["average_price"] - prices
     columns = {"price_reduction": fall, "share": fall / np.abs(fall).sum()}
     return pd.DataFrame({"part": _EVERYTHING} | columns | {"published_share": _CONTRIBUTIONS})
+
+
+def _response_and_reserve(found: Found) -> pd.DataFrame:
+    """What demand response alone saves, with the reserve requirement and without."""
+    rows = []
+    for rule, suffix in (("the largest unit", ""), ("none", ", no reserve")):
+        base, response = (
+            found[f"118 {name}{suffix}"]["mean"] for name in ("base", "response alone")
+        )
+        rows.append({"reserve": rule} | {name: 1 - response[name] / base[name] for name in METRICS})
+    return pd.DataFrame(rows)
 
 
 def _furnished(system: System) -> System:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ccuc.report import Bullets, Fact, Page, Plot, Section, Table, charts, style
+from ccuc.studies.papers.hourly_demand_response.ieee118 import METRICS
 from ccuc.studies.papers.hourly_demand_response.six_bus import CASE_3
 
 Tables = Mapping[str, pd.DataFrame]
@@ -20,6 +21,7 @@ _DIFFERENCES = (
     "the forecast on six buses, and of 30% for wind and 20% for solar on 118.",
     "The six-bus fuel costs and load split are the system's customary ones. It holds no spinning "
     "reserve, since 340 MW of units cannot keep the paper's 220 MW spare.",
+    "The paper gives no greatest hourly load. Ours may rise by the share that it may fall.",
     "The paper's 101 MW standard deviation of load does not fit its own Table III.",
     "The 118-bus system is MATPOWER's, with pglib-opf's ratings, RTS-GMLC's load shape and outage "
     "rates, and assumed commitment data. The paper's has other units, costs and loads, so only "
@@ -27,7 +29,7 @@ _DIFFERENCES = (
     "All loads share one forecast error, of 5% in each of four stages. A load that one outage cuts "
     "off does not shift, and may be shed in full. Reserve that is not held costs $100/MW an hour.",
     "Table V is on 185 scenarios reduced from 1,800. Table VI and Figs. 9 to 12 are on 10 reduced "
-    "from those. Each 118-bus schedule is proven to 1%, so smaller differences are not proven.",
+    "from those. Differences below the runs' gaps, listed under Schedules, are not proven.",
 )
 
 
@@ -113,7 +115,7 @@ def _case_2(tables: Tables) -> Section:
     text = (
         f"After 625 draws from the tree, the relative error at 95% confidence is "
         f"{last.wind_energy:.2%} in wind energy and {last.operating_cost:.2%} in operating cost. "
-        "The paper has under 1.5% in wind energy, and under 0.2% in its objective, which is welfare."
+        "The paper has under 1.5% in wind energy, and under 0.2% in welfare."
     )
     return Section("Case 2: uncertain wind", [text, Plot(figure)])
 
@@ -157,6 +159,13 @@ def _economics(tables: Tables) -> Section:
             saving("by_renewables", "By renewable energy (Fig. 9)", "Share of the load's energy"),
             saving("by_participation", "By participation (Fig. 10)", "Participation"),
             Plot(bars, "Each part is added alone. A negative share raises the average price."),
+            "By eq. 6, load that is made up counts against spinning reserve. Where reserve is "
+            "scarce, that takes back much of what shifting saves.",
+            Table(
+                tables["response_and_reserve"],
+                "Reductions by 20% demand response alone",
+                formats=dict.fromkeys(METRICS, "{:.2%}"),
+            ),
         ],
     )
 

@@ -34,6 +34,16 @@ class Run:
         return len(self.system.units) * len(self.scenarios or "1")
 
 
+def responding(system: System, participation: float) -> System:
+    """The shiftable loads at this participation. They may rise by the share that they may fall."""
+    demand = system.demand
+    parts = [
+        part.replace(participation=participation, max_mw=(1 + participation) * demand[part.load])
+        for part in system.shiftable
+    ]
+    return system.replace(shiftable=parts if participation else ())
+
+
 def solve(_: None, run: Run) -> dict[str, Any]:
     """The run's figures, as JSON values. Series are expected values by hour."""
     began, scenarios = time.process_time(), run.scenarios or forecast_only(run.system)

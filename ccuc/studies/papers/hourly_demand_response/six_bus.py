@@ -7,8 +7,7 @@ import pandas as pd
 
 import forecasting
 from ccuc.studies.instance import instantiate
-from ccuc.studies.papers.hourly_demand_response.runs import Found, Run
-from ccuc.studies.stochastic import with_participation
+from ccuc.studies.papers.hourly_demand_response.runs import Found, Run, responding
 from ccuc.studies.stochastic_scenarios import Sampler
 from ccuc.studies.study import bundled_cases, read_study
 from ccuc.system import System
@@ -35,10 +34,10 @@ class SixBus:
         stored = self.system.replace(shiftable=())
         responsive, windy = self.system.replace(storage=()), stored.replace(storage=())
         calm = responsive.replace(sites=(), lost_load_price=None)
-        known = {f"1 participation {p:g}": with_participation(calm, p) for p in PARTICIPATIONS}
-        known |= {f"1 large wind {p:g}": with_participation(self._gusty(), p) for p in FOLLOWING}
+        known = {f"1 participation {p:g}": responding(calm, p) for p in PARTICIPATIONS}
+        known |= {f"1 large wind {p:g}": responding(self._gusty(), p) for p in FOLLOWING}
         known[CASE_3[0]] = calm.replace(shiftable=())
-        uncertain = {"2 wind and response": responsive}
+        uncertain = {"2 wind and response": responding(responsive, 0.2)}
         uncertain |= zip(CASE_3[1:], (windy, stored, self._like_storage()), strict=True)
         return {name: Run(system, None, _EXACT, _BUS) for name, system in known.items()} | {
             name: Run(system, self._tree, _GAP, _BUS) for name, system in uncertain.items()
@@ -80,16 +79,13 @@ class SixBus:
         }
 
     def _gusty(self) -> System:
-        """A large farm, and loads that may rise to twice their peak to meet it."""
+        """A large farm, and no store."""
         system, (farm,) = self.system, self.system.sites
         farm = farm.replace(
             capacity_mw=_LARGE_WIND * farm.capacity_mw,
             forecast_mw=_LARGE_WIND * np.array(farm.forecast_mw),
         )
-        parts = [
-            part.replace(max_mw=2 * system.demand[part.load].max()) for part in system.shiftable
-        ]
-        return system.replace(storage=(), sites=[farm], shiftable=parts)
+        return system.replace(storage=(), sites=[farm])
 
     def _like_storage(self) -> System:
         """In place of the store, its bus's load may move by as many MW."""
