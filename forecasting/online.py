@@ -4,14 +4,15 @@ Arrays are (days, steps). A `weights` of zero leaves a step out.
 """
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri, stdtrit
 
 from forecasting.history import Array
 
 HALF_LIFE_DAYS = 60.0
 INDEPENDENT_STEPS_A_DAY = 4
-BANDWIDTH = 0.175
 KNOTS = np.linspace(0.0, 1.0, 5)
+BANDWIDTH = KNOTS[1] / 2
+"""The narrowest kernel in which the steps halfway between two knots still count for much."""
 BIN_EDGES = np.sinh(np.linspace(-4.0, 4.0, 129))
 
 RISKS = np.array([0.01, 0.05, 0.10])
@@ -57,20 +58,26 @@ class ResidualQuantiles:
         self._cdf = mass / np.maximum(mass[..., -1:], 1e-300)
         self._blend = np.maximum(1 - np.abs(distance) / KNOTS[1], 0).transpose(1, 2, 0)
         self._days_seen = past_sum(weights.max(axis=1))
+        self._days_alike = mass[..., -1:] / residuals.shape[1]
 
     def at(self, scores: Array, days: slice = slice(None)) -> Array:
         """Return the quantiles at levels Φ(scores), as (days, steps, scores).
+
+        Few values tell their own scale poorly, so each normal score is replaced by Student's for
+        the number seen at a similar level.
 
         n independent values show nothing of levels below 1 / n. From there on each tail is
         exponential, at the rate it has between half that normal score and the whole of it.
         """
         cdf = self._cdf[days]
+        alike = INDEPENDENT_STEPS_A_DAY * np.maximum(self._days_alike[days], 1.0)
+        scores = stdtrit(alike, ndtr(scores))
         seen = INDEPENDENT_STEPS_A_DAY * np.maximum(self._days_seen[days], 2.0)
         reach = -ndtri(1 / seen)[:, None, None]
         inside = np.clip(scores, -reach, reach)
         quantiles = _invert(cdf, ndtr(inside))
         rise = quantiles - _invert(cdf, ndtr(inside / 2))
-        beyond = np.log(ndtr(-np.abs(inside)) / ndtr(-np.abs(scores)))
+        beyond = log_ndtr(-np.abs(inside)) - log_ndtr(-np.abs(scores))
         rate = np.log(ndtr(-reach / 2) / ndtr(-reach))
         return self._blend[days] @ (quantiles + rise * beyond / rate)
 
