@@ -34,8 +34,8 @@ _FEWEST_BATCHES = 6
 
 def size(system: System) -> int:
     """A rough count of one scenario's decisions."""
-    parts = (system.units, system.sites, system.storage, system.tcls, system.shiftable, system.bids)
-    return system.periods * (1 + sum(map(len, parts)))
+    kinds = ("units", "sites", "storage", "tcls", "shiftable", "bids")
+    return system.periods * (1 + sum(len(system.tables[kind]) for kind in kinds))
 
 
 class Decomposed:

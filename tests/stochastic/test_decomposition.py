@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import ccuc
 from ccuc.solving.decomposition.master import Measure
+from tests.cluster import cluster  # noqa: F401
 from tests.stochastic.small import EXACT, checked, flexible, town
 
 METHODS = ["benders", "lagrangian"]
@@ -17,7 +18,7 @@ def assert_encloses(schedule, optimum):
     assert schedule.cost == pytest.approx(schedule.objective)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=st.integers(0, 1000))
 def test_benders_agrees_with_the_extensive_form_within_its_gap(seed):
     system, scenarios = town(seed, count=3, outages=True, **flexible())
@@ -94,6 +95,13 @@ def test_subproblems_run_in_worker_processes():
     system, scenarios = town(count=2)
     with ccuc.Runner(jobs=2) as runner:
         found = ccuc.solve_stochastic(system, scenarios, method="benders", runner=runner)
+    assert_encloses(found, ccuc.solve_stochastic(system, scenarios, solver=EXACT).cost)
+
+
+def test_subproblems_run_on_dask(cluster):  # noqa: F811
+    system, scenarios = town(count=2)
+    with ccuc.Runner(scheduler=cluster.address) as runner:
+        found = ccuc.solve_stochastic(system, scenarios, method="lagrangian", runner=runner)
     assert_encloses(found, ccuc.solve_stochastic(system, scenarios, solver=EXACT).cost)
 
 

@@ -203,7 +203,7 @@ def _furnished(system: System) -> System:
                 name=f"{load.name} response",
                 load=load.name,
                 participation=PARTICIPATION,
-                bids=[(0, _BID_PRICE)],
+                bids=((0, _BID_PRICE),),
             )
             for load in system.loads
             if load.bus not in exposed
