@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
@@ -26,7 +27,8 @@ _SLACK = 1e-7
 """A gap this much above the target is rounding."""
 _TINY = 100
 """With no more integer decisions than this, a proof of the optimum costs next to nothing."""
-_WORTH_FOLDING = 0.9
+_WORTH_FOLDING = 0.7
+"""Sharing out costs a solve, so folding must leave at most this share of the decisions."""
 _FIRST_BRANCHINGS = 3
 _PROGRESS = 0.15
 """The tree goes on while doubling its size closes this share of the gap that is left to close."""
@@ -109,12 +111,11 @@ class _Search:
 
     def priced(self) -> Outcome:
         """The best integers' dispatch, with exact costs and with duals."""
-        if self.best.x is None:
+        if self.best.x is None and self.clock.left < math.inf:
             raise NoSolutionError(
-                f"no schedule was found within the time limit of {self.solver.time_limit:g} s; "
-                "one may exist, so allow more time"
+                "no schedule was found within the time limit; one may exist, so allow more time"
             )
-        found = self._dispatched(self.best.x, precision=0.0)
+        found = self.best if self.best.x is None else self._dispatched(self.best.x, precision=0.0)
         if found.x is None:
             raise SolverError("the schedule was lost to rounding; look for extreme numbers")
         if not len(self.decisions):
@@ -150,35 +151,36 @@ class _Search:
 
     def _improve(self, values: np.ndarray, reach: int) -> None:
         """Solve the neighbourhood of ``values``, again whenever its answer lacked some cuts."""
-        while not self._finished:
-            rival = None if self.best.x is None else self.best.x[self.decisions.columns]
+        program, columns = self.problem.program, self.decisions.columns
+        for _ in self._rounds():
+            rival = None if self.best.x is None else self.best.x[columns]
             settled = self.decisions.settled(values, rival, reach)
-            engine = open_engine(self.problem.program, self.solver)
-            engine.set_bounds(self.decisions.columns[settled], *(np.round(values[settled]),) * 2)
+            engine = open_engine(program, self.solver)
+            engine.set_bounds(columns[settled], *(np.round(values[settled]),) * 2)
             found = engine.improve(
                 self.clock.left,
                 self.gap / 4,
                 start=self.best.x,
                 good_enough=self.bound + (self.gap - self.precision) * abs(self.bound),
             )
-            done = found.x is None or self._try(found)
+            dispatched = self._try(found)
             self._report(f"{np.count_nonzero(~settled & ~self.decisions.is_count)} left free")
-            if done:
+            if dispatched:
                 return
 
     def _prove(self) -> None:
-        program = self.problem.program
-        while not self._finished:
-            rows, engine = len(program.row_upper), open_engine(program, self.solver)
-            found = engine.solve_integer(
-                self.clock.left, self.gap - self.precision, start=self.best.x
-            )
+        for _ in self._rounds():
+            engine, gap = open_engine(self.problem.program, self.solver), self.gap - self.precision
+            found = engine.solve_integer(self.clock.left, gap, start=self.best.x)
             self._raise_bound(found)
-            if found.x is not None:
-                self._try(found)
+            self._try(found)
             self._report("whole problem")
-            if rows == len(program.row_upper):
-                return
+
+    def _rounds(self) -> Iterator[None]:
+        """Once, and again after each round that added cuts, until the search is finished."""
+        rows = -1
+        while not self._finished and rows < (rows := len(self.problem.program.row_upper)):
+            yield
 
     def _raise_bound(self, found: Outcome) -> None:
         bound = math.inf if found.status == "infeasible" else found.bound
@@ -186,8 +188,7 @@ class _Search:
 
     def _try(self, found: Outcome) -> bool:
         """Offer a MILP's solution once it meets all cuts. Say whether its integers can."""
-        assert found.x is not None
-        if self.problem.lazy:
+        if found.x is not None and self.problem.lazy:
             found = self._dispatched(found.x, self.precision)
         self._offer(found)
         return found.x is not None

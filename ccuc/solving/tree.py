@@ -86,7 +86,7 @@ class Tree:
                 heapq.heappush(self._open, child)
 
     def _candidates(self, values: np.ndarray) -> list[int]:
-        """Untried ones first, long stretches and counts ahead, then by the gain that they showed."""
+        """Untried ones first, long stretches and counts ahead, then by the gain seen so far."""
 
         def promise(position: int, length: int) -> tuple[bool, float]:
             untried = length * (1 + self._decisions.is_count[position])

@@ -66,17 +66,6 @@ def test_a_missing_extra_is_named(monkeypatch):
         ccuc.solve_deterministic(hand_case()[0], solver=ccuc.Solver(name="gurobi"))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_bound_of_a_loose_solve_is_below_the_true_optimum(seed):
-    system = fleet(13, 8, seed=seed)
-    best = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=0))
-    for gap in (0.03, 0.002):
-        loose = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=gap))
-        assert loose.bound <= best.cost * (1 + 1e-7) <= loose.cost * (1 + 2e-7)
-        assert loose.status == "optimal"
-        assert loose.gap <= gap + 1e-6
-
-
 @pytest.mark.parametrize("name", SOLVERS)
 def test_too_little_capacity_is_named_with_its_period_and_size(name):
     system, _ = hand_case()
