@@ -120,6 +120,7 @@ def _with_interval(rows: pd.DataFrame, measure: str) -> tuple[pd.Series, np.ndar
 
 
 def _points(axes: Axes, model: Any, x: pd.Series, y: pd.Series, **look: Any) -> None:
+    look.setdefault("linestyle", "")
     axes.errorbar(
         x,
         y,
@@ -128,5 +129,5 @@ def _points(axes: Axes, model: Any, x: pd.Series, y: pd.Series, **look: Any) -> 
         markersize=5.5,
         elinewidth=1.1,
         label=model,
-        **{"linestyle": ""} | look,
+        **look,
     )

@@ -84,12 +84,12 @@ def _risk_fact(row: pd.Series, measure: str, label: str) -> Fact:
 
 
 def _comparison(result: Backtest, measure: str) -> Iterator[Part]:
-    yield Table(
-        readable(result.summary, daily=measure == "daily"),
+    yield (
         "An hour is violated when the real error passes any limit of its schedule, and windy when "
-        f"its forecast is above {WINDY_SHARE:.0%} of capacity. The 95% intervals allow for "
-        "violations that come in runs.",
+        f"its forecast is above {WINDY_SHARE:.0%} of capacity. The 95% intervals in brackets "
+        "allow for violations that come in runs."
     )
+    yield Table(readable(result.summary, daily=measure == "daily"))
     promises = result.summary["promised"].notna().any()
     if promises:
         lines = " Lines show how often each model's central bands missed, at other levels too."
@@ -103,7 +103,7 @@ def _comparison(result: Backtest, measure: str) -> Iterator[Part]:
         "Realised cost has energy at the real output, reserve, and load shed at its price.",
     )
     if promises:
-        yield Plot(figures.running_risk(result))
+        yield Plot(figures.running_risk(result), "A calibrated model settles at its promise.")
 
 
 def _diagnostics(result: Backtest) -> Iterator[Part]:
@@ -115,7 +115,7 @@ def _diagnostics(result: Backtest) -> Iterator[Part]:
     columns = ["model", "crps", "energy_score", "variogram_score"]
     yield Table(
         scored[columns].rename(columns=_HEADINGS),
-        "Scores of the total error, averaged over the days. Lower is better.",
+        "Mean scores of the total error: lower is better",
     )
 
 

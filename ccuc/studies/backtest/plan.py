@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from math import gcd
@@ -107,13 +107,18 @@ def make_plan(study: Study) -> Plan:
             "minutes; set system.periods"
         )
     days = _days(daily, data, uncertain)
-    notes = [*data.notes]
-    if settings.wind.share is not None:
-        notes.append("wind.share is not used: the fleet is the same on every day")
+    return Plan(daily, data, uncertain[0], tuple(days), (*data.notes, *_notes(study, daily, days)))
+
+
+def _notes(study: Study, daily: Study, days: Sequence[date]) -> Iterator[str]:
+    fleet = daily.settings.wind.fleet_mw
+    unused = "" if study.settings.wind.share is None else "; wind.share is not used"
+    if fleet is not None or unused:
+        size = "the grid's" if fleet is None else f"{fleet:,g} MW"
+        yield f"the wind fleet is {size} on every day{unused}"
     if gaps := sorted(set(pd.date_range(days[0], days[-1]).date) - set(days)):
         shown = ", ".join(map(str, gaps[:10])) + (", …" if len(gaps) > 10 else "")
-        notes.append(f"days that a gap in the data keeps from being scored ({len(gaps)}): {shown}")
-    return Plan(daily, data, uncertain[0], tuple(days), tuple(notes))
+        yield f"days that a gap in the data keeps from being scored ({len(gaps)}): {shown}"
 
 
 def _for_any_day(study: Study, kind: str) -> Study:
