@@ -26,10 +26,9 @@ TIME_LIMIT = 240
 
 def with_ccuc(instance: str, gap: float, time_limit: float) -> dict[str, Any]:
     import ccuc
-    from ccuc.io.grids import read_grid
 
     solver = ccuc.Solver(gap=gap, time_limit=time_limit)
-    return checked(ccuc.solve_deterministic(read_grid(_path(instance)), solver=solver))
+    return checked(ccuc.solve_deterministic(ccuc.read_grid(_path(instance)), solver=solver))
 
 
 def with_egret(instance: str, gap: float, time_limit: float) -> dict[str, Any]:
@@ -61,7 +60,9 @@ def run() -> pd.DataFrame:
             ratios.append(row["egret_seconds"] / row["ccuc_seconds"])
             rows.append(row | {"times_faster": round(ratios[-1], 1)})
         mean = math.prod(ratios) ** (1 / len(ratios))
-        rows.append({"instance": "geometric mean", "gap_asked": gap, "times_faster": round(mean, 1)})
+        rows.append(
+            {"instance": "geometric mean", "gap_asked": gap, "times_faster": round(mean, 1)}
+        )
     return pd.DataFrame(rows)
 
 

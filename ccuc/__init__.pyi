@@ -1,3 +1,4 @@
+from . import report as report
 from .blocks.squares import SquareCost as SquareCost
 from .blocks.terms import Block as Block
 from .blocks.terms import Injection as Injection
@@ -32,10 +33,20 @@ from .formulations.chance_constrained import solve_chance_constrained as solve_c
 from .formulations.deterministic import build_deterministic as build_deterministic
 from .formulations.deterministic import solve_deterministic as solve_deterministic
 from .formulations.model import Model as Model
+from .formulations.outcomes import StochasticValue as StochasticValue
+from .formulations.outcomes import scenario_outcomes as scenario_outcomes
+from .formulations.outcomes import stochastic_value as stochastic_value
 from .formulations.stochastic import Cvar as Cvar
 from .formulations.stochastic import build_stochastic as build_stochastic
 from .formulations.stochastic import solve_stochastic as solve_stochastic
+from .io.grids import assume_commitment as assume_commitment
+from .io.grids import read_grid as read_grid
+from .io.grids import write_tables as write_tables
+from .io.history import History as History
+from .io.history import HistoryFormat as HistoryFormat
+from .io.history import read_history as read_history
 from .io.results import read_result as read_result
+from .io.tables import TableFormat as TableFormat
 from .jobs import Runner as Runner
 from .report import plot as plot
 from .report import write_result as write_result
@@ -46,8 +57,15 @@ from .risk import Percentile as Percentile
 from .risk import Risk as Risk
 from .risk import Robust as Robust
 from .risk import violation_bound as violation_bound
+from .schedule import Equilibrium as Equilibrium
 from .schedule import Schedule as Schedule
 from .solving.options import Solver as Solver
+from .studies.backtest.results import Backtest as Backtest
+from .studies.backtest.run import backtest as backtest
+from .studies.instance import read_system as read_system
+from .studies.run import run_study as run_study
+from .studies.study import Study as Study
+from .studies.study import read_study as read_study
 from .system import AirConditioners as AirConditioners
 from .system import Bus as Bus
 from .system import DeferrableLoad as DeferrableLoad
@@ -60,17 +78,7 @@ from .system import ShiftableLoad as ShiftableLoad
 from .system import Site as Site
 from .system import Storage as Storage
 from .system import System as System
+from .system import SystemSettings as SystemSettings
 from .system import Tcl as Tcl
 from .system import Unit as Unit
 from .system.elasticity import Elasticity as Elasticity
-
-__version__: str
-from .formulations.outcomes import StochasticValue as StochasticValue
-from .formulations.outcomes import scenario_outcomes as scenario_outcomes
-from .formulations.outcomes import stochastic_value as stochastic_value
-from .studies.instance import read_system as read_system
-from .studies.run import run_study as run_study
-from .studies.study import Study as Study
-from .studies.study import read_study as read_study
-from .studies.backtest.results import Backtest as Backtest
-from .studies.backtest.run import backtest as backtest

@@ -102,16 +102,25 @@ class Block(ABC):
         """Its constraints, costs and injections. A model asks once."""
 
     def cuts(self) -> Sequence[Cuts]:
-        """Rows left out of ``terms`` that the variables' present values violate."""
+        """Rows left out of ``terms`` that the variables' present values violate.
+
+        :meta private:
+        """
         return ()
 
     @property
     def lazy(self) -> bool:
-        """Whether ``cuts`` may ever give any."""
+        """Whether ``cuts`` may ever give any.
+
+        :meta private:
+        """
         return type(self).cuts is not Block.cuts
 
     def settle(self) -> None:
-        """Correct any cost that its cuts still understate, before the results are read."""
+        """Correct any cost that its cuts still understate, before the results are read.
+
+        :meta private:
+        """
         return
 
     def tables(self, duals: Duals) -> Mapping[str, pd.DataFrame]:

@@ -34,14 +34,23 @@ class Risk(ABC):
 
     @abstractmethod
     def cover(self, uncertainty: Uncertainty) -> Coverage:
-        """The errors that a schedule must withstand."""
+        """The errors that a schedule must withstand.
+
+        :meta private:
+        """
 
     @abstractmethod
     def promised(self, uncertainty: Uncertainty) -> tuple[np.ndarray, np.ndarray]:
-        """ε in each period, for the reserves and for the lines."""
+        """ε in each period, for the reserves and for the lines.
+
+        :meta private:
+        """
 
     def tightened(self, factor: float | np.ndarray) -> Self:
-        """The same profile with every ε multiplied by ``factor``, a number or one a period."""
+        """The same profile with every ε multiplied by ``factor``, a number or one a period.
+
+        :meta private:
+        """
         return self
 
 
@@ -93,7 +102,10 @@ class Percentile(Risk):
         return _by_period(self.epsilon, periods), _by_period(lines, periods)
 
     def allowances(self, uncertainty: Uncertainty) -> tuple[np.ndarray, np.ndarray]:
-        """How many scenarios may go uncovered in each period, for reserves and for lines."""
+        """How many scenarios may go uncovered in each period, for reserves and for lines.
+
+        :meta private:
+        """
         count = len(uncertainty.scenarios)
         reserves, lines = (np.floor(e * count + 1e-9) for e in self.promised(uncertainty))
         return reserves.astype(int), lines.astype(int)

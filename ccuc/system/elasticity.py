@@ -95,7 +95,10 @@ class Elasticity(Record):
         return matrix
 
     def responders(self, system: System) -> np.ndarray:
-        """The positions of the loads that respond."""
+        """The positions of the loads that respond.
+
+        :meta private:
+        """
         known = system.loads.names
         for name in self.loads or ():
             if name not in known:
@@ -112,7 +115,10 @@ class Elasticity(Record):
         return system.loads.positions(chosen)
 
     def is_peak(self, system: System) -> np.ndarray:
-        """For each period, whether it begins within ``peak_hours``, which may span midnight."""
+        """For each period, whether it begins within ``peak_hours``, which may span midnight.
+
+        :meta private:
+        """
         hour = np.arange(system.periods) * system.settings.period_minutes % 1440 / 60
         begins, ends = self.peak_hours
         after, before = hour >= begins, hour < ends

@@ -23,11 +23,17 @@ class ReserveRules(Record):
 
     @property
     def recovery_rate(self) -> float:
-        """The TCLs' power in recovery, for each MW of their secondary response."""
+        """The TCLs' power in recovery, for each MW of their secondary response.
+
+        :meta private:
+        """
         return SECONDARY_MINUTES / self.recovery_minutes
 
     def phases(self, period_minutes: int) -> tuple[str, ...]:
-        """The phases of a period of this length. The rest may be empty."""
+        """The phases of a period of this length. The rest may be empty.
+
+        :meta private:
+        """
         needed = SECONDARY_MINUTES + self.recovery_minutes
         if period_minutes < needed:
             raise InputError(

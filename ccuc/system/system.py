@@ -112,7 +112,10 @@ class System:
 
     @cached_property
     def network(self) -> Network:
-        """The intact DC network."""
+        """The intact DC network.
+
+        :meta private:
+        """
         return Network(self.buses, self.lines, self.settings.base_mva)
 
     @property
@@ -126,7 +129,10 @@ class System:
         return self._frame(self.sites, "forecast_mw")
 
     def buses_of(self, table: Table[Any]) -> np.ndarray:
-        """The position of each component's bus."""
+        """The position of each component's bus.
+
+        :meta private:
+        """
         return self.buses.positions(
             self.loads[part.load].bus if isinstance(part, ShiftableLoad) else part.bus
             for part in table
