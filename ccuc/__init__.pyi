@@ -48,6 +48,13 @@ from .io.history import read_history as read_history
 from .io.results import read_result as read_result
 from .io.tables import TableFormat as TableFormat
 from .jobs import Runner as Runner
+from .policies.bidding import Bidding as Bidding
+from .policies.bidding import calibrate_bids as calibrate_bids
+from .policies.coupling import Coupling as Coupling
+from .policies.coupling import couple_with_wind as couple_with_wind
+from .policies.merit_order import merit_order_prices as merit_order_prices
+from .policies.policy import CentralControl as CentralControl
+from .policies.simulation import simulate_policies as simulate_policies
 from .report import plot as plot
 from .report import write_result as write_result
 from .result import Result as Result

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.signal import lfilter
 from scipy.spatial import KDTree
 
 from forecasting.errors import HistoryError
@@ -87,6 +88,24 @@ class PriceWindLattice:
             )
         scores = np.nan_to_num(np.stack(self._to_normal(series), axis=-1))
         return KDTree(self.scores_).query(scores)[1]
+
+    def sample_prices(
+        self, wind: ArrayLike, *, seed: int | np.random.Generator | None = None
+    ) -> np.ndarray:
+        """Prices to go with these days × periods of wind, each from the wind up to its period."""
+        wind = finite_array(wind, "wind")
+        if wind.ndim != 2 or wind.shape[1] != len(self.wind_):
+            raise HistoryError(f"wind must be days × {len(self.wind_)} periods, not {wind.shape}")
+        periods, (price_memory, wind_memory) = np.arange(wind.shape[1]), self.persistence_
+        known = np.nan_to_num(self._transforms[1].to_normal(wind, periods))
+        noise = np.random.default_rng(seed).standard_normal(wind.shape)
+        shared = self.correlation_ * (1 - price_memory * wind_memory)  # The shocks' covariance
+        slope = shared / (1 - wind_memory**2)
+        own = np.sqrt(max(1 - price_memory**2 - slope * shared, 0))
+        shocks = slope * (known - wind_memory * np.roll(known, 1, axis=1)) + own * noise
+        shocks[:, 0] = self.correlation_ * known[:, 0]
+        shocks[:, 0] += np.sqrt(1 - self.correlation_**2) * noise[:, 0]
+        return self._transforms[0].from_normal(lfilter([1], [1, -price_memory], shocks), periods)
 
     def _to_normal(self, series: list[np.ndarray]) -> list[np.ndarray]:
         return [

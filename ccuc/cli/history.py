@@ -30,7 +30,9 @@ def command(
     ] = None,
     step_minutes: Annotated[int | None, typer.Option(help="Average into such steps.")] = None,
     unit: Annotated[str | None, typer.Option(help="MW, kW, MWh, per_unit, degF, ...")] = None,
-    kind: Annotated[str | None, typer.Option(help="wind, solar, load or temperature.")] = None,
+    kind: Annotated[
+        str | None, typer.Option(help="wind, solar, load, temperature, speed or price.")
+    ] = None,
     repeats: Annotated[str | None, typer.Option(help="Keep the mean, first or last.")] = None,
     max_gap_minutes: Annotated[int | None, typer.Option(help="The longest gap to fill.")] = None,
     capacity: Annotated[

@@ -97,7 +97,7 @@ def build_stochastic(
     return (Model if cvar is None else partial(_Averse, cvar))(
         realised,
         timeline,
-        commitment=_first_stage(commitment, system),
+        commitment=first_stage(commitment, system),
         formulation="stochastic",
         scenarios=scenarios,
         anchor=anchor,
@@ -128,7 +128,7 @@ def solve_stochastic(
         return model.solve(solver=solver)
     realised = Uncertainty(system, scenarios)
     realised.realised()  # A fault is then named by the scenario's own number, not its batch's.
-    build = partial(build_stochastic, realised.system, commitment=_first_stage(commitment, system))
+    build = partial(build_stochastic, realised.system, commitment=first_stage(commitment, system))
     tail = (cvar.level, cvar.weight) if cvar else None
     decomposed = Decomposed(build, system, scenarios, tail, solver, runner or Runner(jobs=1))
     if commitment is not None or all(unit.fast for unit in system.units):
@@ -153,7 +153,7 @@ def _chosen(
     return "extensive" if small or anchor is not None else "benders"
 
 
-def _first_stage(commitment: pd.DataFrame | None, system: System) -> pd.DataFrame | None:
+def first_stage(commitment: pd.DataFrame | None, system: System) -> pd.DataFrame | None:
     """A commitment by period, also from a stochastic schedule's table by (scenario, period)."""
     if commitment is None or commitment.index.nlevels == 1:
         return commitment

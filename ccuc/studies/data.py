@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ccuc.errors import InputError
-from ccuc.io.history import read_history
+from ccuc.io.history import HistoryFormat, read_history
 from ccuc.studies import histories
 from ccuc.studies.faults import Faults
 from ccuc.studies.grid import read_source
 from ccuc.studies.own_scenarios import read_own_scenarios
 from ccuc.studies.series import Series, on_day, whole_days
-from ccuc.studies.settings.air_conditioning import AirConditioningSettings
 from ccuc.studies.settings.series import LoadSettings
 from ccuc.studies.study import Study
 from ccuc.system import Scenarios, System
@@ -28,6 +29,7 @@ class StudyData:
     grid: System
     series: dict[str, Series]
     temperature: pd.DataFrame | None
+    prices: pd.DataFrame | None
     own_scenarios: Scenarios | None
     notes: tuple[str, ...]
 
@@ -43,41 +45,46 @@ class StudyData:
 
 
 def read_data(study: Study) -> StudyData:
-    """Read and check the study's files. Forecasts are left unread where the model is clusters."""
+    """Read and check the study's files. Forecasts that its model has no use for are not read."""
     settings, faults, notes = study.settings, Faults(), list[str]()
     grid = read_source(settings)
     for kind in ("wind", "solar"):
         with faults.collected():
             grid = histories.with_declared_sites(grid, kind, getattr(settings, kind))
     faults.raise_any()
-    series, temperature, own = {}, None, None
+    series, columns, own = {}, {}, None
     for kind, section in settings.series.items():
         with faults.collected():
             if isinstance(section, LoadSettings):
                 series[kind] = histories.read_load_series(grid, section, notes)
             else:
                 series[kind] = histories.read_site_series(grid, kind, section, notes)
-    with faults.collected():
-        temperature = _temperature(settings.air_conditioning, notes)
+    cooling, waiting = settings.air_conditioning, settings.deferrable
+    for kind, key, files, format in (
+        ("temperature", "air_conditioning.history", cooling.history, cooling.format),
+        ("price", "deferrable.prices", waiting.prices, waiting.format),
+    ):
+        with faults.collected():
+            columns[kind] = _column(key, files, format.replace(kind=kind), notes)
     if settings.scenarios.trajectories:
         with faults.collected():
             own = read_own_scenarios(grid, settings.scenarios)
             if settings.system.periods is None and grid.periods == 1:
                 grid = grid.replace(periods=own.periods)
     faults.raise_any()
-    series, temperature = _on_one_clock(series, temperature, notes)
-    return StudyData(grid, series, temperature, own, tuple(dict.fromkeys(notes)))
+    series, (temperature, prices) = _on_one_clock(series, list(columns.values()), notes)
+    return StudyData(grid, series, temperature, prices, own, tuple(dict.fromkeys(notes)))
 
 
 def _on_one_clock(
-    series: dict[str, Series], temperature: pd.DataFrame | None, notes: list[str]
-) -> tuple[dict[str, Series], pd.DataFrame | None]:
+    series: dict[str, Series], others: list[pd.DataFrame | None], notes: list[str]
+) -> tuple[dict[str, Series], list[pd.DataFrame | None]]:
     """Everything at one offset from UTC, the load's if it has one, so that days coincide."""
     frames = [f for each in reversed(series.values()) for f in (each.actual, each.forecasts)]
-    zones = [frame.index.tz for frame in (*frames, temperature) if frame is not None]
+    zones = [frame.index.tz for frame in (*frames, *others) if frame is not None]
     zone = next(filter(None, zones), None)
     if zone is None:
-        return series, temperature
+        return series, others
     bare = ", and times with no zone are taken to be on that clock" if None in zones else ""
     notes.append(f"days start at midnight {zone}{bare}")
 
@@ -87,19 +94,27 @@ def _on_one_clock(
         return frame.tz_localize(zone) if frame.index.tz is None else frame.tz_convert(zone)
 
     return {
-        kind: replace(each, actual=moved(each.actual), forecasts=moved(each.forecasts))
+        kind: replace(
+            each,
+            actual=moved(each.actual),
+            forecasts=moved(each.forecasts),
+            speed=moved(each.speed),
+        )
         for kind, each in series.items()
-    }, moved(temperature)
+    }, [moved(frame) for frame in others]
 
 
-def _temperature(section: AirConditioningSettings, notes: list[str]) -> pd.DataFrame | None:
-    if not section.history:
+def _column(
+    key: str, files: Sequence[Path], format: HistoryFormat, notes: list[str]
+) -> pd.DataFrame | None:
+    """A history that must have just one column."""
+    if not files:
         return None
-    history = read_history(section.history, format=section.format.replace(kind="temperature"))
+    history = read_history(files, format=format)
     if history.values.shape[1] != 1:
         raise InputError(
-            f"air_conditioning.history has the columns {', '.join(history.values.columns)}; "
-            "name the temperature's under [air_conditioning.format]"
+            f"{key} has the columns {', '.join(history.values.columns)}; "
+            f"name the {format.kind}'s under [{key.partition('.')[0]}.format]"
         )
-    notes += (f"air_conditioning.history: {note}" for note in history.notes)
+    notes += (f"{key}: {note}" for note in history.notes)
     return history.values

@@ -13,7 +13,13 @@ from ccuc.io.grids.assembly import listed
 from ccuc.io.history import read_history
 from ccuc.studies.faults import Faults
 from ccuc.studies.series import Series
-from ccuc.studies.settings.series import LoadSettings, SeriesSettings, SiteSettings, SolarSettings
+from ccuc.studies.settings.series import (
+    LoadSettings,
+    SeriesSettings,
+    SiteSettings,
+    SolarSettings,
+    WindSettings,
+)
 from ccuc.system import Site, System
 
 _SHUNT = "shunt "
@@ -56,6 +62,7 @@ def read_site_series(grid: System, kind: str, section: SolarSettings, notes: lis
     capacity = pd.Series({n: mw if isfinite(mw) else behind[n] for n, mw in sites.items()})
     scale = np.array([capacity[n] / mw if 0 < mw < inf else 1.0 for n, mw in behind.items()])
     frames = _selected(frames, column, kind, f"{kind}.sites.NAME.column", notes)
+    speed = frames.pop("speed", None)
     frames = {key: frame * scale for key, frame in frames.items()}
     for name in capacity.index[np.isinf(capacity)]:
         capacity[name] = max(frame[name].max() for frame in frames.values())
@@ -63,7 +70,7 @@ def read_site_series(grid: System, kind: str, section: SolarSettings, notes: lis
             f"site {name!r} has no capacity: its largest value, {capacity[name]:g} MW, is used"
         )
     weights = pd.DataFrame(np.eye(len(sites)), list(sites), list(sites))
-    return Series(kind, frames["history"], frames.get("forecasts"), weights, capacity)
+    return Series(kind, frames["history"], frames.get("forecasts"), weights, capacity, speed)
 
 
 def read_load_series(grid: System, section: LoadSettings, notes: list[str]) -> Series:
@@ -97,13 +104,15 @@ def _read(
     *,
     single: bool = False,
 ) -> dict[str, pd.DataFrame]:
-    """The history, and the forecasts unless the model has no use for them.
+    """The history, and such forecasts or speeds as the model has a use for.
 
     Where a ``single`` column is wanted, a file's only column is that one, whatever its name.
     """
     files = {"history": (section.history, section.format)}
-    if section.forecasts and section.chosen_model != "clusters":
+    if section.forecasts and section.chosen_model not in ("clusters", "autoregression"):
         files["forecasts"] = (section.forecasts, section.forecasts_format or section.format)
+    if isinstance(section, WindSettings) and section.speed:
+        files["speed"] = (section.speed, section.format.replace(kind="speed", unit=None))
     frames, faults = {}, Faults()
     for key, (paths, format) in files.items():
         with faults.collected():

@@ -79,6 +79,8 @@ def instantiate(study: Study, prepared: Prepared | None = None) -> Instance:
     if settings.wind.share is not None and settings.wind.fleet_mw is not None:
         note = "wind.fleet_mw is not used, because wind.share is set"
         system = system.replace(notes=(*system.notes, note))
+    if settings.deferrable.scale != 1:
+        system = _with_scaled_deferrable(system, settings.deferrable.scale)
     if settings.air_conditioning.controllable and settings.air_conditioning.peak_share:
         weather = _temperature(prepared, settings.air_conditioning)
         system = with_air_conditioning(system, settings.air_conditioning, *weather)
@@ -122,6 +124,16 @@ def _with_scaled_wind(system: System, scale: float) -> System:
     size = f", to {fleet:,.0f} MW" if np.isfinite(fleet) else ""
     note = f"the wind fleet is scaled by {scale:.3g}{size}"
     return system.replace(sites=sites, notes=(*system.notes, note))
+
+
+def _with_scaled_deferrable(system: System, scale: float) -> System:
+    if not system.deferrable:
+        raise InputError("deferrable.scale: the grid has no deferrable load to scale")
+    loads = [
+        load.replace(energy_mwh=scale * load.energy_mwh, max_mw=scale * load.max_mw)
+        for load in system.deferrable
+    ]
+    return system.replace(deferrable=loads if scale else ())
 
 
 def _temperature(prepared: Prepared, section: AirConditioningSettings) -> tuple[np.ndarray, float]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ccuc.errors import InputError
 from ccuc.studies.data import StudyData
-from ccuc.studies.series import Series, before, load_forecasting
+from ccuc.studies.series import Series, before, explained, load_forecasting, type_of
 from ccuc.studies.settings import StudySettings
 from ccuc.studies.settings.series import PAIRED_MODELS, SeriesSettings
 
@@ -46,7 +46,8 @@ class Outlook:
 def look_ahead(data: StudyData, settings: StudySettings, kind: str, day: date | None) -> Outlook:
     """Fit the section's model. Nothing from ``day`` on is used but that day's forecast.
 
-    The exception is clusters, which take the whole history unless ``settings.day`` places them.
+    The exceptions take the whole history: clusters that ``settings.day`` does not place, and an
+    autoregression for a stated day type.
     """
     series, section = data.series[kind], settings.series[kind]
     options = {
@@ -54,10 +55,12 @@ def look_ahead(data: StudyData, settings: StudySettings, kind: str, day: date | 
         "periods": data.grid.periods,
         "period_minutes": data.grid.settings.period_minutes,
     }
-    try:
+    with explained(kind):
         if section.chosen_model == "clusters":
             return _clustered(series, section, settings.day, options)
         assert day is not None
+        if section.chosen_model == "autoregression":
+            return _autoregressive(series, day, settings.scenarios.day_type, options)
         key = "history" if series.forecasts is None else "forecasts"
         known = series.actual if series.forecasts is None else series.forecasts
         ahead = data.on_day(known, day, f"{kind}.{key}")
@@ -65,8 +68,6 @@ def look_ahead(data: StudyData, settings: StudySettings, kind: str, day: date | 
             note = f"{kind} on {day} is taken as known, from its {key}"
             return Outlook(series, ahead @ series.weights, None, note)
         return _paired(series, section, day, ahead, options)
-    except load_forecasting().HistoryError as error:
-        raise InputError(f"{kind}: {error}") from None
 
 
 def _clustered(
@@ -93,6 +94,25 @@ def _clustered(
         f"{series.kind}: a cluster of {len(model.members_)} of {_days(model)}; "
         f"its central day, {model.central_day_:%Y-%m-%d}, is the forecast"
     )
+    return Outlook(series, model.forecast_ @ series.weights, model, note)
+
+
+def _autoregressive(
+    series: Series, day: date, day_type: str | None, options: dict[str, Any]
+) -> Outlook:
+    history = series.actual if day_type else _past(series, day)
+    model = (
+        load_forecasting()
+        .Autoregression(
+            day_type=day_type or type_of(day),
+            weekly=series.kind == "load",
+            capacity=_capacity(series, history),
+            **options,
+        )
+        .fit(history, speed=None if series.speed is None else series.speed.reindex(history.index))
+    )
+    of = "" if series.speed is None else " of speed"
+    note = f"{series.kind}: an autoregression{of} for a {model.day_type}, from {_days(model)}"
     return Outlook(series, model.forecast_ @ series.weights, model, note)
 
 

@@ -26,6 +26,7 @@ _KINDS = ("wind", "solar", "load")
 _DECISIVE: dict[str, Any] = {
     **dict.fromkeys(("formulation", "day", "grid", "system", "scenarios", *_KINDS), True),
     "air_conditioning": {"history", "format"},
+    "deferrable": {"prices", "format"},
 }
 _CHEAP: dict[str, Any] = {"grid": {"min_line_rating_mw"}, "wind": {"share", "fleet_mw"}}
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from types import ModuleType
@@ -24,6 +26,7 @@ class Series:
     forecasts: pd.DataFrame | None
     weights: pd.DataFrame
     capacity: pd.Series | None = None
+    speed: pd.DataFrame | None = None
 
 
 def load_forecasting() -> ModuleType:
@@ -36,6 +39,20 @@ def load_forecasting() -> ModuleType:
             "rename that module, or pass your own ccuc.Scenarios"
         )
     return forecasting
+
+
+@contextmanager
+def explained(section: str) -> Iterator[None]:
+    """Report what ``forecasting`` refuses as a fault in this section of the study."""
+    try:
+        yield
+    except load_forecasting().HistoryError as error:
+        raise InputError(f"{section}: {error}") from None
+
+
+def type_of(day: date) -> str:
+    """A day's type, such as "winter weekday"."""
+    return load_forecasting().day_types(pd.DatetimeIndex([day]))[0]
 
 
 def before(frame: pd.DataFrame, day: date) -> pd.DataFrame:

@@ -5,37 +5,36 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-import forecasting
 from ccuc.errors import InfeasibleError, InputError, NoSolutionError
 from ccuc.formulations.outcomes import scenario_outcomes, stochastic_value
 from ccuc.formulations.stochastic import Cvar, solve_stochastic
 from ccuc.jobs import Runner
+from ccuc.policies.days import unserved_prices
 from ccuc.result import Result
 from ccuc.schedule import Schedule
+from ccuc.studies.deferrable import compare_policies
+from ccuc.studies.estimates import estimates
 from ccuc.studies.instance import Instance
 from ccuc.studies.prepared import HELD_OUT, SCHEDULING
-from ccuc.studies.stochastic_scenarios import Sampler, reduced
+from ccuc.studies.reduction import reduced, selected
+from ccuc.studies.stochastic_scenarios import Sampler
 from ccuc.studies.study import Study
 from ccuc.system import Scenarios, ShiftableLoad, System
 
 _DEFAULT_COUNT = 20
 _DRAWN_FOR_EACH_KEPT = 10
 _MOST_UNREDUCED, _KEPT_OF_MORE = 1000, 100
+_TRAINING_DAYS = 1000
 
 
-def run(study: Study, instance: Instance, *, runner: Runner | None = None) -> Result:
+def run(study: Study, instance: Instance, *, runner: Runner) -> Result:
     """Schedule on the study's scenarios, and dispatch that commitment on fresh ones."""
     section, solver = study.settings.stochastic, study.settings.solver
     system = with_participation(instance.system, section.participation)
-    scenarios, fresh = _scenario_sets(study, instance)
-    notes, drawn = [], len(scenarios)
-    keep = section.keep or (drawn if drawn <= _MOST_UNREDUCED else _KEPT_OF_MORE)
-    if keep < drawn:
-        scenarios, distance = reduced(system, scenarios, keep, section.reduction)
-        notes.append(
-            f"{drawn:,} scenarios are reduced to {len(scenarios):,}, "
-            f"at a Kantorovich distance of {distance:,.1f} MW"
-        )
+    sets = _ScenarioSets(study, instance)
+    if study.settings.deferrable.policies:
+        _require_policy_inputs(study, system, sets)
+    scenarios, notes = _fewer(study, system, sets.population, runner)
     cvar = Cvar(level=section.cvar_level, weight=section.cvar_weight)
     schedule = solve_stochastic(
         system,
@@ -47,11 +46,17 @@ def run(study: Study, instance: Instance, *, runner: Runner | None = None) -> Re
     )
     tables = {"Expected outcomes": estimates(schedule)}
     try:
-        if fresh is not None:
-            replay = solve_stochastic(
-                system, fresh, commitment=schedule.commitment, solver=solver, runner=runner
-            )
-            tables["Outcomes on fresh scenarios"] = estimates(replay)
+        if (fresh := sets.fresh) is not None:
+            if study.settings.deferrable.policies:
+                found, more = compare_policies(
+                    study, instance, schedule, sets.training(), fresh, runner
+                )
+                tables, notes = found | tables, notes + more
+            else:
+                replay = solve_stochastic(
+                    system, fresh, commitment=schedule.commitment, solver=solver, runner=runner
+                )
+                tables["Outcomes on fresh scenarios"] = estimates(replay)
             notes.append(f"the commitment is dispatched on {len(fresh):,} fresh scenarios")
     except (InfeasibleError, NoSolutionError) as error:
         reason = error.causes[0] if isinstance(error, InfeasibleError) else error
@@ -63,20 +68,6 @@ def run(study: Study, instance: Instance, *, runner: Runner | None = None) -> Re
         notes.append(f"the comparison is left out: {error}")
     tables["Outcomes by scenario"] = scenario_outcomes(schedule)
     return Result(schedule, notes=notes, tables=tables)
-
-
-def estimates(schedule: Schedule, *, confidence: float = 0.95) -> pd.DataFrame:
-    """A row an outcome: its ``mean``, its interval's ``half_width``, and their ``relative_error``.
-
-    The interval treats the scenarios as a weighted sample. It is missing where there is only one.
-    """
-    outcomes = scenario_outcomes(schedule)
-    weights = outcomes.pop("probability").to_numpy()
-    mean = weights @ outcomes
-    error = outcomes.apply(forecasting.relative_error, probabilities=weights, confidence=confidence)
-    error = error.where(np.isfinite(error))
-    table = {"mean": mean, "half_width": error * mean.abs(), "relative_error": error}
-    return pd.DataFrame(table).rename_axis("outcome")
 
 
 def with_participation(system: System, share: float | None) -> System:
@@ -91,34 +82,67 @@ def with_participation(system: System, share: float | None) -> System:
     return system.replace(shiftable=parts if share else ())
 
 
-def _scenario_sets(study: Study, instance: Instance) -> tuple[Scenarios, Scenarios | None]:
-    """Those to schedule on, before any reduction, and the fresh ones."""
-    section, asked = study.settings.stochastic, study.settings.scenarios
-    sampler, modelled = Sampler(instance.system, section, asked.seed), instance.prepared.uncertain
-    given = asked.model_fields_set
+class _ScenarioSets:
+    """The ``population`` to schedule on, before any reduction, and the ``fresh`` scenarios."""
 
-    def draw(count: int, stream: int) -> Scenarios:
-        beside = instance.draw(count, stream) if modelled else None
-        return sampler.sample(count, stream, beside=beside)
+    def __init__(self, study: Study, instance: Instance) -> None:
+        section, asked = study.settings.stochastic, study.settings.scenarios
+        self._instance, self._own = instance, asked.trajectories is not None
+        sampler = self._sampler = Sampler(instance.system, section, asked.seed)
+        modelled, given = instance.prepared.uncertain, asked.model_fields_set
+        if self._own:
+            assert instance.scenarios is not None
+            own, held = instance.scenarios, instance.held_out
+            self.population = sampler.sample(len(own), SCHEDULING, beside=own)
+            self.fresh = held and sampler.sample(len(held), HELD_OUT, beside=held)
+            return
+        if not modelled and not sampler.random:
+            raise InputError(
+                "the stochastic formulation needs something uncertain: a history, "
+                "scenarios.trajectories, or in [stochastic] a standard deviation or outages"
+            )
+        fresh_count = asked.held_out if "held_out" in given else _DEFAULT_COUNT
+        self.fresh = self._draw(fresh_count, HELD_OUT) if fresh_count else None
+        if section.branches is not None and "count" not in given:
+            if modelled:
+                raise InputError("stochastic.branches: a tree cannot hold a history's scenarios")
+            self.population = sampler.tree(section.branches)
+        else:
+            usual = _DRAWN_FOR_EACH_KEPT * section.keep if section.keep else _DEFAULT_COUNT
+            self.population = self._draw(asked.count if "count" in given else usual, SCHEDULING)
 
-    if asked.trajectories is not None:
-        assert instance.scenarios is not None
-        own = sampler.sample(len(instance.scenarios), SCHEDULING, beside=instance.scenarios)
-        held = instance.held_out
-        return own, held and sampler.sample(len(held), HELD_OUT, beside=held)
-    if not modelled and not sampler.random:
-        raise InputError(
-            "the stochastic formulation needs something uncertain: a history, "
-            "scenarios.trajectories, or in [stochastic] a standard deviation or outages"
-        )
-    fresh_count = asked.held_out if "held_out" in given else _DEFAULT_COUNT
-    fresh = draw(fresh_count, HELD_OUT) if fresh_count else None
-    if section.branches is not None and "count" not in given:
-        if modelled:
-            raise InputError("stochastic.branches: a tree cannot hold a history's scenarios")
-        return sampler.tree(section.branches), fresh
-    usual = _DRAWN_FOR_EACH_KEPT * section.keep if section.keep else _DEFAULT_COUNT
-    return draw(asked.count if "count" in given else usual, SCHEDULING), fresh
+    def training(self) -> Scenarios:
+        """Days for a policy to learn from, apart from the fresh ones."""
+        return self.population if self._own else self._draw(_TRAINING_DAYS, HELD_OUT + 1)
+
+    def _draw(self, count: int, stream: int) -> Scenarios:
+        beside = self._instance.draw(count, stream) if self._instance.prepared.uncertain else None
+        return self._sampler.sample(count, stream, beside=beside)
+
+
+def _require_policy_inputs(study: Study, system: System, sets: _ScenarioSets) -> None:
+    """Raise now what the policies would raise after a long solve."""
+    if sets.fresh is None:
+        raise InputError("deferrable.policies are compared on fresh days; set scenarios.held_out")
+    if set(study.settings.deferrable.policies) != {"central"}:
+        unserved_prices(system)
+
+
+def _fewer(
+    study: Study, system: System, population: Scenarios, runner: Runner
+) -> tuple[Scenarios, list[str]]:
+    """The scenarios to schedule on, and a note if they are fewer than were drawn."""
+    section, drawn = study.settings.stochastic, len(population)
+    keep = section.keep or (drawn if drawn <= _MOST_UNREDUCED else _KEPT_OF_MORE)
+    if keep >= drawn:
+        return population, []
+    if section.reduction == "importance":
+        seed, solver = study.settings.scenarios.seed, study.settings.solver
+        kept = selected(system, population, keep, seed=seed, solver=solver, runner=runner)
+        return kept, [f"{keep:,} of {drawn:,} scenarios are selected by their cost"]
+    kept, distance = reduced(system, population, keep, section.reduction)
+    how = f"at a Kantorovich distance of {distance:,.1f} MW"
+    return kept, [f"{drawn:,} scenarios are reduced to {len(kept):,}, {how}"]
 
 
 def _comparison(schedule: Schedule, study: Study, runner: Runner | None) -> pd.DataFrame:

@@ -1,20 +1,16 @@
-"""The stated distributions and outages of a stochastic study, and scenario reduction."""
+"""The stated distributions and outages of a stochastic study."""
 
 from __future__ import annotations
-
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 import forecasting
 from ccuc.errors import InputError
+from ccuc.studies.series import explained
 from ccuc.studies.settings.stochastic import StochasticSettings
 from ccuc.system import Scenarios, System, limits
 
-_MOST_REDUCED = 10_000
 _BETA_ROOM = 0.9
 """The share of the greatest standard deviation that a Beta distribution is given at most."""
 
@@ -45,7 +41,7 @@ class Sampler:
                 "stochastic.branches: a tree needs wind_std, solar_std or load_std, and holds no "
                 "outages; set scenarios.count to sample instead"
             )
-        with _explained():
+        with explained("stochastic"):
             paths, probabilities = self._staged().tree(branches)
         return Scenarios(self._forecast, self._in_mw(paths), probabilities=probabilities)
 
@@ -56,7 +52,7 @@ class Sampler:
         seeds = np.random.SeedSequence([self._seed, stream], spawn_key=[7]).spawn(2)
         values = np.empty((count, periods, 0))
         if not forecast.empty:
-            with _explained():
+            with explained("stochastic"):
                 values = self._in_mw(
                     self._staged().sample(count, seed=np.random.default_rng(seeds[0]))
                 )
@@ -121,45 +117,3 @@ class Sampler:
             seed=random,
         )
         return {part.name: out[:, :, column] for column, part in enumerate(failing)}
-
-
-def reduced(
-    system: System,
-    scenarios: Scenarios,
-    keep: int,
-    method: Literal["forward", "backward"] = "forward",
-) -> tuple[Scenarios, float]:
-    """So many of the scenarios, and their Kantorovich distance from them all, in MW.
-
-    An outage counts as its unit's capacity, or its line's rating up to the largest unit's.
-    """
-    if keep >= len(scenarios):
-        return scenarios, 0.0
-    if len(scenarios) > _MOST_REDUCED:
-        raise InputError(
-            f"stochastic.keep: at most {_MOST_REDUCED:,} scenarios can be reduced, "
-            f"not {len(scenarios):,}"
-        )
-    sizes = {unit.name: unit.max_mw for unit in system.units}
-    largest = max(sizes.values(), default=1.0)
-    sizes |= {line.name: min(line.rating_mw, largest) for line in system.lines}
-    errors = scenarios.errors.reshape(len(scenarios), -1) / np.sqrt(scenarios.steps_per_period)
-    outages = [sizes[name] * out for name, out in scenarios.outages.items() if out.any()]
-    with _explained():
-        reduction = forecasting.reduce_scenarios(
-            np.hstack([errors, *outages, np.zeros((len(errors), 1))]),
-            keep,
-            probabilities=scenarios.probabilities,
-            method=method,
-        )
-    kept = scenarios.select(reduction.indices)
-    kept.probabilities = reduction.probabilities
-    return kept, reduction.distance
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    try:
-        yield
-    except forecasting.HistoryError as error:
-        raise InputError(f"stochastic: {error}") from None

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 import ccuc
+from ccuc.studies.estimates import estimates
 from ccuc.studies.papers.hourly_demand_response import ieee118, runs, six_bus
+from ccuc.studies.reduction import reduced
 from ccuc.studies.settings.stochastic import StochasticSettings
-from ccuc.studies.stochastic import estimates
-from ccuc.studies.stochastic_scenarios import Sampler, reduced
+from ccuc.studies.stochastic_scenarios import Sampler
 from tests.stochastic.small import town
 
 

@@ -45,8 +45,10 @@ class HistoryFormat(TableFormat):
     year: Years = about("The year of files that count hours: one for all, or one a file.", ())
     step_minutes: int | None = about("The step. Values within one step are averaged.", None)
     unit: Unit | None = about("The unit of the values. They are converted to MW or °C.", None)
-    kind: Literal["wind", "solar", "load", "temperature"] | None = about(
-        "What the values are. Wind and solar power cannot be negative.", None
+    kind: Literal["wind", "solar", "load", "temperature", "speed", "price"] | None = about(
+        "What the values are. Wind and solar power cannot be negative, and speeds and prices are "
+        "never converted.",
+        None,
     )
     repeats: Literal["mean", "first", "last"] | None = about(
         "Which to keep of several values for one time.", None

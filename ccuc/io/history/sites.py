@@ -72,6 +72,8 @@ class Site:
         coded = np.isin(piece.series.values, units.MISSING_CODES)
         self.counts["coded_missing"] += int(coded.sum())
         values = np.where(coded, np.nan, piece.series.values)
+        if format.kind in ("speed", "price"):
+            return values
         unit, capacity = format.unit or piece.series.unit, self.capacity
         if unit is None:
             self._require_megawatts(piece, values)

@@ -128,7 +128,9 @@ def _for_any_day(study: Study, kind: str) -> Study:
         "scenarios.count": settings.backtest.scenarios,
         "solver.gap": settings.backtest.gap,
     }
-    changes: dict[str, float | None] = {f"{kind}.model": None, "wind.share": None}
+    changes: dict[str, float | None] = dict.fromkeys(
+        (f"{kind}.model", "wind.share", "wind.speed", "scenarios.day_type")
+    )
     changes |= {key: value for key, value in own.items() if value is not None}
     for each in settings.series:
         changes |= {f"{each}.initial_state": None, f"{each}.min_mean_output": None}

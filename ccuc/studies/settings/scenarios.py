@@ -4,13 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeInt
 
 from ccuc.io.tables import TableFormat
 from ccuc.system.limits import MAX_SCENARIOS
 from ccuc.system.schema import Record, about
+
+DayType = Literal[
+    "winter weekday",
+    "spring weekday",
+    "summer weekday",
+    "autumn weekday",
+    "winter weekend",
+    "spring weekend",
+    "summer weekend",
+    "autumn weekend",
+]
 
 
 class ScenarioSettings(Record):
@@ -26,6 +37,11 @@ class ScenarioSettings(Record):
         10_000,
     )
     seed: NonNegativeInt = about("Seeds both sets, which come from independent streams.", 0)
+    day_type: DayType | None = about(
+        "For the model `autoregression`: the kind of day to draw, fitted on the whole history. "
+        "Unset, that of `day`, fitted on the history before it.",
+        None,
+    )
     forecast: Path | None = about(
         "Your own forecast in MW: a column `period`, and one for each uncertain site or load. "
         "Unset, the grid's.",

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from ccuc.io.history import HistoryFormat
 from ccuc.system.schema import Amount, Label, Record, Share, about
 
-ModelName = Literal["clusters", "conditional", "pooled", "gaussian", "none"]
+ModelName = Literal["clusters", "conditional", "pooled", "gaussian", "autoregression", "none"]
 PAIRED_MODELS = ("conditional", "pooled", "gaussian")
 """The error models that are fitted on pairs of forecast and actual."""
 
@@ -91,11 +91,18 @@ class WindSettings(SolarSettings):
         "Scale the fleet until forecast wind energy is this fraction of the load's energy.", None
     )
     fleet_mw: Amount | None = about("Scale it to this capacity, unless `share` is set.", None)
+    speed: Files = about(
+        "For `autoregression`: wind speeds, written like the history and at its times. The speed "
+        "is then modelled, and a fitted curve turns it into power.",
+        (),
+    )
 
     def _faults(self) -> Iterator[tuple[str, str]]:
         yield from super()._faults()
         if self.share is not None and self.share > 2:
             yield "share", f"share is a fraction: write {self.share / 100:g} for {self.share:g}%"
+        if self.speed and self.model != "autoregression":
+            yield "speed", "only the model 'autoregression' uses speeds"
 
 
 class LoadSettings(SeriesSettings):

@@ -39,7 +39,9 @@ class StochasticSettings(Record):
     keep: PositiveInt | None = about(
         "Reduce the scenarios to so many. Unset, more than 1,000 are reduced to 100.", None
     )
-    reduction: Literal["forward", "backward"] = about("How to reduce them.", "forward")
+    reduction: Literal["forward", "backward", "importance"] = about(
+        "How to reduce them. `importance` solves each on its own, and selects by cost.", "forward"
+    )
     participation: Share | None = about(
         "Set this share in every shiftable load. Where there are none, every load becomes one.",
         None,

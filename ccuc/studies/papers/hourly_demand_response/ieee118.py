@@ -11,8 +11,9 @@ import pandas as pd
 
 from ccuc.studies.instance import read_system
 from ccuc.studies.papers.hourly_demand_response.runs import Found, Run, responding
+from ccuc.studies.reduction import reduced
 from ccuc.studies.settings.stochastic import StochasticSettings
-from ccuc.studies.stochastic_scenarios import Sampler, reduced
+from ccuc.studies.stochastic_scenarios import Sampler
 from ccuc.studies.study import bundled_cases
 from ccuc.system import Scenarios, ShiftableLoad, System
 from ccuc.system.network import Network

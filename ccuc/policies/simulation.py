@@ -1,0 +1,87 @@
+"""Monte Carlo dispatch of the policies on the same days."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ccuc.blocks.cost_curves import CostCurves
+from ccuc.errors import InputError
+from ccuc.evaluation import check
+from ccuc.formulations.outcomes import scenario_outcomes
+from ccuc.jobs import Runner
+from ccuc.policies.days import Totals
+from ccuc.policies.merit_order import merit_order_prices
+from ccuc.policies.policy import Dispatch, Offers, Policy, dispatch
+from ccuc.solving.options import Solver
+from ccuc.system import Scenarios, System
+
+
+def simulate_policies(
+    system: System,
+    days: Scenarios,
+    policies: Mapping[str, Policy],
+    *,
+    commitment: pd.DataFrame,
+    prices: ArrayLike | None = None,
+    solver: Solver | None = None,
+    runner: Runner | None = None,
+) -> pd.DataFrame:
+    """Dispatch every day under every policy with the slow units fixed: a row for each pair.
+
+    ``prices``, days × periods, are what an aggregator sees. By default they are the merit order's.
+    ``shed_mwh`` is firm load lost plus deferrable energy unserved, and ``cost_with_shed`` adds
+    their prices to ``operating_cost``.
+    """
+    seen = merit_order_prices(system, days, commitment) if prices is None else np.asarray(prices)
+    if seen.shape != (len(days), system.periods) or not np.isfinite(seen).all():
+        raise InputError(f"prices must be {len(days)} days × {system.periods} periods of numbers")
+    for name, policy in policies.items():
+        if not isinstance(policy, Policy):
+            raise InputError(f"{name!r} must be a policy such as ccuc.CentralControl()")
+    rows, jobs = [], []
+    for number, probability in enumerate(days.probabilities):
+        day = days.select([number])
+        for name, policy in policies.items():
+            rows.append({"day": number, "policy": name, "probability": probability})
+            jobs.append((day, policy.offers(system, Totals.of(system, day), seen[number])))
+    shared = system, commitment, solver
+    for index, outcome in (runner or Runner(jobs=1)).map(_run, jobs, shared=shared, label="Days"):
+        rows[index] |= outcome
+    return pd.DataFrame(rows)
+
+
+def _run(
+    shared: tuple[System, pd.DataFrame, Solver | None], job: tuple[Scenarios, Offers | None]
+) -> dict[str, Any]:
+    system, commitment, solver = shared
+    return _outcome(system, dispatch(system, *job, commitment, solver))
+
+
+def _outcome(system: System, found: Dispatch) -> dict[str, Any]:
+    schedule, loads, hours = found.schedule, system.deferrable, system.period_hours
+    costs, outcome = schedule.costs, scenario_outcomes(schedule).iloc[0]
+    lacking = loads.values("energy_mwh") - hours * found.power.sum(axis=0)
+    unserved = np.maximum(lacking.round(6), 0)
+    priced = np.nan_to_num(loads.values("unserved_price")) @ unserved
+    on = schedule.commitment.to_numpy()
+    at_minimum = hours * (on @ CostCurves(system.units).at_minimum).sum()
+    min_load = at_minimum + costs.get("no_load", 0)
+    switching = costs.get("startup", 0) + costs.get("shutdown", 0)
+    return {
+        "operating_cost": schedule.operating_cost,
+        "shed_mwh": outcome.lost_load_mwh + unserved.sum(),
+        "cost_with_shed": schedule.cost - found.forgone - costs.get("unserved_energy", 0) + priced,
+        "min_load_cost": min_load,
+        "fuel_cost": schedule.operating_cost - min_load - switching,
+        "startup_cost": switching,
+        "surplus_mwh": np.maximum(-lacking.round(6), 0).sum(),
+        "spilled_mwh": outcome.wind_curtailment_mwh,
+        "capacity_mw": (on @ system.units.values("max_mw")).max(),
+        "gap": schedule.gap,
+        "check_passed": check(schedule).passed,
+    }
