@@ -73,6 +73,9 @@ from .studies.instance import read_system as read_system
 from .studies.run import run_study as run_study
 from .studies.study import Study as Study
 from .studies.study import read_study as read_study
+from .studies.sweeps.run import read_sweep as read_sweep
+from .studies.sweeps.run import sweep as sweep
+from .studies.sweeps.run import wind_frontier as wind_frontier
 from .system import AirConditioners as AirConditioners
 from .system import Bus as Bus
 from .system import DeferrableLoad as DeferrableLoad

@@ -15,15 +15,17 @@ import ccuc
 from ccuc.cli.printing import EXIT_STATUS, print_json, warn
 from ccuc.errors import CcucError, InfeasibleError, InputError, NoSolutionError
 
-COMMANDS = [
+COMMANDS = (
     "run",
+    "sweep",
+    "frontier",
+    "backtest",
+    "reproduce",
     "check",
     "init",
     "cases",
-    "backtest",
     "history",
-    "reproduce",
-]
+)
 """Each is the function ``command`` of the module ``ccuc.cli.<name>``."""
 
 _INTERRUPTED = 130

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ccuc.cli.folders import RESULTS
-from ccuc.cli.options import AsJson, Jobs, Out, Scheduler, Settings, Source, changes, parse_value
+from ccuc.cli.options import AsJson, Jobs, Out, Scheduler, Settings, Source, changes, parse_values
 from ccuc.cli.printing import print_json, print_notes, print_table, warn
 
 _EPSILON = "The risk to promise, or several with commas. By default, the study's."
@@ -40,7 +40,7 @@ def command(
     with Runner(jobs=jobs, scheduler=scheduler) as runner:
         result = backtest(
             study,
-            epsilon=None if epsilon is None else [parse_value(e) for e in epsilon.split(",")],
+            epsilon=None if epsilon is None else parse_values("epsilon", epsilon),
             models=model and [name.strip() for name in ",".join(model).split(",")],
             out=out or RESULTS / f"backtest-{study.name}-{identity(study)[:8]}",
             runner=runner,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -36,6 +37,15 @@ Jobs = Annotated[int | None, typer.Option(help="Worker processes. By default, on
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the jobs on.")
 ]
+Scope = Annotated[str | None, typer.Option(help="Epsilon is by hour or by day.")]
+Confidence = Annotated[
+    float | None, typer.Option(help="Tighten until epsilon is certified, such as at 0.99.")
+]
+ScenarioCount = Annotated[int | None, typer.Option(help="How many to schedule on.")]
+Seed = Annotated[int | None, typer.Option(help="The scenarios' seed.")]
+SolverName = Annotated[str | None, typer.Option(help="highs or gurobi.")]
+Gap = Annotated[float | None, typer.Option(help="Stop within this fraction of the best.")]
+TimeLimit = Annotated[float | None, typer.Option(help="Seconds to search.")]
 
 
 def changes(settings: Iterable[str] | None, **flags: Any) -> dict[str, Any]:
@@ -58,3 +68,11 @@ def parse_value(text: str) -> Any:
         if text.startswith("[") and text.endswith("]"):  # A shell has taken the quotes away.
             return [parse_value(item) for item in text[1:-1].split(",")]
         return text
+
+
+def parse_values(name: str, text: str) -> list[Any]:
+    """Values with commas between them. Those inside brackets belong to one value."""
+    items = re.split(r",(?![^\[]*\])", text)
+    if not all(item.strip() for item in items):
+        raise InputError(f"{name}: a value is missing in {text!r}")
+    return [parse_value(item) for item in items]

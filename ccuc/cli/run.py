@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ccuc.cli import options
 from ccuc.cli.folders import fresh_folder
 from ccuc.cli.options import AsJson, Jobs, Out, Overwrite, Scheduler, Settings, Source, changes
 from ccuc.cli.printing import EXIT_STATUS, print_json, warn, working
@@ -18,19 +19,17 @@ def command(
     source: Source = "ieee57",
     risk: Annotated[str | None, typer.Option(help="robust, percentile, hybrid or box.")] = None,
     epsilon: Annotated[Number, typer.Option(help="The violation allowed, such as 0.05.")] = None,
-    scope: Annotated[str | None, typer.Option(help="Epsilon is by hour or by day.")] = None,
-    confidence: Annotated[
-        Number, typer.Option(help="Tighten until epsilon is certified, such as at 0.99.")
-    ] = None,
+    scope: options.Scope = None,
+    confidence: options.Confidence = None,
     wind_share: Annotated[Number, typer.Option(help="Wind energy over load energy.")] = None,
     controllable: Annotated[
         Number, typer.Option(help="The controllable share of air conditioning.")
     ] = None,
-    scenarios: Annotated[int | None, typer.Option(help="How many to schedule on.")] = None,
-    seed: Annotated[int | None, typer.Option(help="The scenarios' seed.")] = None,
-    solver: Annotated[str | None, typer.Option(help="highs or gurobi.")] = None,
-    gap: Annotated[Number, typer.Option(help="Stop within this fraction of the best.")] = None,
-    time_limit: Annotated[Number, typer.Option(help="Seconds to search.")] = None,
+    scenarios: options.ScenarioCount = None,
+    seed: options.Seed = None,
+    solver: options.SolverName = None,
+    gap: options.Gap = None,
+    time_limit: options.TimeLimit = None,
     settings: Settings = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,

@@ -63,5 +63,5 @@ def dispatch(
         return Dispatch(schedule, schedule.expected(schedule.deferrable_power).to_numpy(), 0.0)
     served = schedule.expected(schedule.bid_power)
     power = [served[[bid.name for bid in bids]].sum(axis=1) for bids in offers]
-    forgone = sum(np.sum(np.multiply(bid.price, bid.mw - served[bid.name])) for bid in own)
+    forgone = sum(np.sum(bid.price * (bid.mw - served[bid.name].to_numpy())) for bid in own)
     return Dispatch(schedule, np.column_stack(power), forgone * system.period_hours)

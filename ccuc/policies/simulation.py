@@ -68,9 +68,9 @@ def _outcome(system: System, found: Dispatch) -> dict[str, Any]:
     lacking = loads.values("energy_mwh") - hours * found.power.sum(axis=0)
     unserved = np.maximum(lacking.round(6), 0)
     priced = np.nan_to_num(loads.values("unserved_price")) @ unserved
-    on = schedule.commitment.to_numpy()
-    at_minimum = hours * (on @ CostCurves(system.units).at_minimum).sum()
-    min_load = at_minimum + costs.get("no_load", 0)
+    on, curves = schedule.commitment.to_numpy(), CostCurves(system.units)
+    intercept = curves.at_minimum - curves.first_slope * system.units.values("min_mw")
+    min_load = hours * (on @ intercept).sum() + costs.get("no_load", 0)
     switching = costs.get("startup", 0) + costs.get("shutdown", 0)
     return {
         "operating_cost": schedule.operating_cost,

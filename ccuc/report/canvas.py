@@ -94,7 +94,7 @@ def legend(figure: Figure) -> Figure:
 
 def name_rows(axes: Axes, names: Sequence[Hashable]) -> None:
     """Name the rows 0, 1, ... from the top down, and widen the margin to hold the names."""
-    labels, spare = [label(name, 26) for name in names], max(5 - len(names), 0) / 2
+    labels, spare = [label(name, 30) for name in names], max(5 - len(names), 0) / 2
     axes.set_yticks(range(len(names)), labels, parse_math=False)
     axes.set_ylim(len(names) - 0.5 + spare, -0.5 - spare)
     left = max(max(map(len, labels), default=0) * _LETTER + 0.15, _LEFT) / WIDTH

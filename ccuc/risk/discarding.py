@@ -24,13 +24,18 @@ def keep_by_period(
 def keep_by_day(
     least: np.ndarray, greatest: np.ndarray, count: int, deficit_share: float
 ) -> np.ndarray:
-    """One flag a scenario, false for the ``count`` that lie deepest in any period's tail."""
+    """One flag a scenario, false for the ``count`` that lie deepest in any period's tail.
+
+    Scenarios that tie, as at zero wind, save nothing until all are gone, so all rank as the last.
+    """
     depth = np.full(len(least), np.inf)
     for tails, share in ((-least, deficit_share), (greatest, 1 - deficit_share)):
         for tail in tails.T if share else ():
-            top = _largest(tail, count)
-            top = top[tail[top] > 0]
-            depth[top] = np.minimum(depth[top], np.arange(1, len(top) + 1) / share)
+            top = _largest(tail, count + 1)
+            falling = tail[top].round(6)
+            rank = np.searchsorted(-falling, -falling, side="right")
+            useful = (falling > 0) & (rank <= count)
+            depth[top[useful]] = np.minimum(depth[top[useful]], rank[useful] / share)
     kept = np.ones(len(least), bool)
     kept[_largest(-depth, count)] = False
     return kept

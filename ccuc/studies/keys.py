@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import deepcopy
 from difflib import get_close_matches
 from pathlib import Path
@@ -73,6 +74,31 @@ def changed(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
 def given(record: Record) -> dict[str, Any]:
     """The nested values that a record was made from."""
     return record.model_dump(exclude_unset=True, exclude_none=True)
+
+
+def plain(value: Any) -> Any:
+    """A setting as a JSON value, with a file by its name."""
+    value = map_paths(given(value) if isinstance(value, Record) else value, lambda path: path.name)
+    return json.loads(json.dumps(value, default=str))
+
+
+def described(record: Record) -> dict[str, Any]:
+    """The values that a record was made from, by dotted key."""
+
+    def flat(values: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+        for key, value in values.items():
+            nested = isinstance(value, Mapping)
+            yield from flat(value, f"{prefix}{key}.") if nested else [(prefix + key, value)]
+
+    return dict(flat(plain(record), ""))
+
+
+def listed(value: Any) -> list[Any]:
+    """No value, one or several, as a list."""
+    if value is None:
+        return []
+    several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    return [v.tolist() if hasattr(v, "tolist") else v for v in (value if several else [value])]
 
 
 def map_paths(value: Any, change: Callable[[Path], Any]) -> Any:

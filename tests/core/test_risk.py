@@ -59,3 +59,9 @@ def test_epsilon_may_differ_by_period_and_by_family():
 def test_bad_profiles_are_explained(make, message):
     with pytest.raises(ccuc.InputError, match=message):
         make()
+
+
+def test_a_day_scope_spends_nothing_on_scenarios_that_tie():
+    """Three tie at the worst deficit, so two discards save something only among the surpluses."""
+    total = np.array([[-9.0], [-9], [-9], [0], [4], [5], [6]])
+    assert keep_by_day(total, total, 2, 0.5).tolist() == [True] * 5 + [False] * 2

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
+from scipy.signal import lfilter
 
 from forecasting import HistoryError, PriceWindLattice
 from forecasting.trinomial import Trinomial, nearest_probabilities
@@ -115,3 +116,18 @@ def test_bad_input_is_explained(lattice):
         lattice.locate([1, 2], [1])
     with pytest.raises(HistoryError, match="up to 24 periods"):
         lattice.locate(np.ones(25), np.ones(25))
+
+
+def test_sampled_prices_keep_their_link_with_the_wind_and_see_no_later_wind():
+    x, y = lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=(2, 2000, 36)))[..., 24:]
+    price, wind = 40 + 3 * x - 3 * y, 300 + 30 * y
+    lattice = PriceWindLattice().fit(price, wind)
+    drawn = lattice.sample_prices(wind, seed=1)
+    for measure in (
+        lambda p: np.corrcoef(p.ravel(), wind.ravel())[0, 1],
+        lambda p: np.corrcoef(p[:, 1:].ravel(), p[:, :-1].ravel())[0, 1],
+        np.std,
+    ):
+        assert measure(drawn) == pytest.approx(measure(price), rel=0.04)
+    wind[:, 6:] = 0
+    assert np.array_equal(lattice.sample_prices(wind, seed=1)[:, :6], drawn[:, :6])

@@ -5,6 +5,7 @@ import pytest
 
 import ccuc
 from ccuc.studies.prepared import prepare
+from ccuc.studies.sweeps.outcomes import run_point
 from tests.studies.small import write_small_study
 
 HAND_CASE = {
@@ -68,8 +69,7 @@ def test_the_57_bus_study_keeps_its_promise_and_orders_the_profiles():
     study = ccuc.read_study("ieee57")
     prepared = prepare(study)
     percentile, hybrid, robust = (
-        ccuc.run_study(study.replace(risk=risk), prepared=prepared)
-        for risk in ("percentile", "hybrid", "robust")
+        run_point(prepared, study.replace(risk=risk)) for risk in ("percentile", "hybrid", "robust")
     )
     assert all(result.check.passed for result in (percentile, hybrid, robust))
     assert percentile.schedule.cost < hybrid.schedule.cost < robust.schedule.cost

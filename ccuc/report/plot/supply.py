@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
@@ -40,13 +43,7 @@ def commitment(schedule: Schedule) -> Figure:
         charts.steps(axes, edges, output, "Their output", color=style.INK)
         return charts.legend(figure)
     figure, axes, edges = timeline(schedule, "Units on", "")
-    cells = np.argwhere(on.to_numpy() > NEGLIGIBLE)
-    corners = ((0, -0.36), (1, -0.36), (1, 0.36), (0, 0.36))
-    boxes = [[(edges[t + dt], unit + dy) for dt, dy in corners] for t, unit in cells]
-    fills = [to_rgba(hues[groups[unit]], min(on.iat[t, unit], 1)) for t, unit in cells]
-    seam = 0.6 if len(on) <= 48 else 0
-    axes.add_collection(PolyCollection(boxes, facecolors=fills, edgecolors="w", linewidths=seam))
-    canvas.name_rows(axes, list(units.names))
+    draw_status(axes, edges, on, [hues[group] for group in groups])
     return figure
 
 
@@ -83,22 +80,38 @@ def dispatch(schedule: Schedule) -> Figure:
 def reserves(schedule: Schedule) -> Figure:
     """Reserve by class: upward above zero and downward below."""
     require(not schedule.reserves.empty, "reserves")
-    held = in_use(reserves_by_class(schedule))
-    held = held[sorted(held, key=lambda name: "redispatch" in name)]
-    classes = np.array([worded(n.removesuffix("_up").removesuffix("_down")) for n in held], object)
-    down = np.array([name.endswith("_down") for name in held], bool)
-    y = "Down ← Reserve (MW) → Up" if down.any() else "Upward reserve (MW)"
-    figure, axes, edges = timeline(schedule, "Reserves by class", y)
-    hues = dict(zip(classes, style.colours(classes), strict=True))
-    charts.stack(axes, edges, held.loc[:, ~down].set_axis(classes[~down], axis=1), hues)
-    charts.stack(axes, edges, -held.loc[:, down].set_axis(classes[down], axis=1), hues)
+    figure, axes, edges = timeline(schedule, "Reserves by class", "")
+    draw_reserves(axes, edges, reserves_by_class(schedule))
     if not schedule.coverage.empty:
         needed = schedule.expected(schedule.coverage)
         for mw in (needed["required_up"], -needed["required_down"]):
             charts.steps(axes, edges, mw, "Error covered", color=style.INK, linewidth=1.2)
+    return charts.legend(figure)
+
+
+def draw_status(axes: Axes, edges: np.ndarray, on: pd.DataFrame, hues: Sequence[str]) -> None:
+    """A row of boxes for each unit, as dark as it is likely to be on."""
+    cells = np.argwhere(on.to_numpy() > NEGLIGIBLE)
+    corners = ((0, -0.36), (1, -0.36), (1, 0.36), (0, 0.36))
+    boxes = [[(edges[t + dt], unit + dy) for dt, dy in corners] for t, unit in cells]
+    fills = [to_rgba(hues[unit], min(on.iat[t, unit], 1)) for t, unit in cells]
+    seam = 0.6 if len(on) <= 48 else 0
+    axes.add_collection(PolyCollection(boxes, facecolors=fills, edgecolors="w", linewidths=seam))
+    canvas.name_rows(axes, list(on))
+
+
+def draw_reserves(axes: Axes, edges: np.ndarray, by_class: pd.DataFrame) -> None:
+    """Stack upward reserve above zero and downward below."""
+    held = in_use(by_class)
+    held = held[sorted(held, key=lambda name: "redispatch" in name)]
+    classes = np.array([worded(n.removesuffix("_up").removesuffix("_down")) for n in held], object)
+    down = np.array([name.endswith("_down") for name in held], bool)
+    hues = dict(zip(classes, style.colours(classes), strict=True))
+    charts.stack(axes, edges, held.loc[:, ~down].set_axis(classes[~down], axis=1), hues)
+    charts.stack(axes, edges, -held.loc[:, down].set_axis(classes[down], axis=1), hues)
+    axes.yaxis.label.set_text("Down ← Reserve (MW) → Up" if down.any() else "Upward reserve (MW)")
     axes.use_sticky_edges = False
     axes.axhline(0, color="white", linewidth=0.8)
-    return charts.legend(figure)
 
 
 def _largest_producers(schedule: Schedule, hue: str) -> Figure:

@@ -7,9 +7,6 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from ccuc.io.store import Store
 from ccuc.io.tables.files import FilePath
 from ccuc.jobs import Runner, run_missing
@@ -41,10 +38,11 @@ def backtest(
     """
     study = read_study(source)
     plan = make_plan(study)
-    chains = plan.chains(_listed(models), _listed(epsilon))
+    chains = plan.chains(keys.listed(models), keys.listed(epsilon))
     store = None
     if out is not None:
-        store = Store(out, kind=KIND, fingerprint=identity(study), inputs=_described(study))
+        inputs = keys.described(_decisive(study).settings)
+        store = Store(out, kind=KIND, fingerprint=identity(study), inputs=inputs)
     records = _run(plan, chains, runner or Runner(jobs=1), store, progress)
     result = tabulate(records, plan.notes)
     if out is None:
@@ -61,21 +59,8 @@ def identity(study: Study) -> str:
     return _decisive(study).fingerprint()
 
 
-def _listed(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return list(value) if np.iterable(value) and not isinstance(value, str) else [value]
-
-
 def _decisive(study: Study) -> Study:
     return study.replace(dict.fromkeys(_FREE_TO_CHANGE))
-
-
-def _described(study: Study) -> dict[str, Any]:
-    """The settings by dotted key, from which a store can say what has changed."""
-    given = keys.map_paths(keys.given(_decisive(study).settings), lambda path: path.name)
-    flat = pd.json_normalize(given).iloc[0].items()
-    return {key: str(value) if isinstance(value, date) else value for key, value in flat}
 
 
 def _run(

@@ -32,6 +32,7 @@ _DIFFERENCES = (
 def page(tables: Tables, study: Study) -> Page:
     """Tables II to IX, each beside what the paper found."""
     year, runs = tables["policies"].set_index(["integration", "policy"]), tables["day_ahead"]
+    year = year.rename_axis(["Case", "Policy"])
     return Page(
         "Deferrable demand and wind",
         f"After Papavasiliou and Oren. {runs['day_type'].nunique()} day types, each with "
@@ -53,7 +54,7 @@ def page(tables: Tables, study: Study) -> Page:
 
 def _facts(year: pd.DataFrame, runs: pd.DataFrame) -> Iterator[Fact]:
     for policy, name in (("bids", "bids"), ("coupled", "coupling")):
-        rows = year.xs(policy, level="policy")
+        rows = year.xs(policy, level="Policy")
         ours, published = (
             " to ".join(f"{share:.2%}" for share in rows[column])
             for column in ("extra_share", "published_extra_share")
@@ -76,7 +77,7 @@ def _facts(year: pd.DataFrame, runs: pd.DataFrame) -> Iterator[Fact]:
 
 def _overview(year: pd.DataFrame) -> Iterator[Part]:
     windy = year.loc[list(_LEVELS)]
-    extra = windy.drop(index="central", level="policy")
+    extra = windy.drop(index="central", level="Policy")
     ours = {"extra_share": "Ours", "published_extra_share": "Published"}
     yield Plot(
         charts.bars(
@@ -145,7 +146,7 @@ def _breakdown(year: pd.DataFrame) -> Iterator[Part]:
     }
     parts = year[[*_PARTS, "operating_cost"]].rename(columns=_PARTS | {"operating_cost": "Total"})
     yield Table(parts.assign(**shares), "Table VIII: operating cost in $ a day")
-    central = year.xs("central", level="policy")
+    central = year.xs("central", level="Policy")
     capacity, theirs = central["capacity_mw"], central["published_capacity_mw"]
     columns = {
         "Capacity, MW": capacity,

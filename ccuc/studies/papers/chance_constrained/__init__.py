@@ -1,0 +1,35 @@
+"""The chance-constrained unit commitment paper, on the bundled 57-bus study."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from ccuc.io.store import Store
+from ccuc.jobs import Runner, run_missing
+from ccuc.report import Page
+from ccuc.studies.data import read_data
+from ccuc.studies.instance import instantiate
+from ccuc.studies.papers.chance_constrained.page import page
+from ccuc.studies.papers.chance_constrained.runs import runs, solve
+from ccuc.studies.papers.chance_constrained.tables import tables
+from ccuc.studies.prepared import preparation_key, prepare
+from ccuc.studies.study import bundled_cases, read_study
+
+
+def reproduce(*, quick: bool, runner: Runner, store: Path) -> tuple[Page, dict[str, pd.DataFrame]]:
+    """Table II and Figs. 1 to 8. ``quick`` leaves out what goes beyond the paper."""
+    study, planned = read_study(bundled_cases()["ieee57"]), runs(quick=quick)
+    kept = Store(store, kind="chance-constrained", fingerprint=study.fingerprint())
+    studies = {preparation_key(own): own for own in (study.replace(r.settings) for r in planned)}
+    data = read_data(study)
+    prepared = {key: prepare(own, data) for key, own in studies.items()}
+    jobs = {run.key: run for run in planned}
+    solved = run_missing(runner, solve, jobs, shared=(study, prepared), store=kept, label="Runs")
+    by_key = dict(zip(jobs, solved, strict=True))
+    found = [(run, by_key[run.key]) for run in planned]
+    wind = instantiate(study.replace(wind_share=0.2), prepared[preparation_key(study)]).scenarios
+    assert wind is not None
+    summed = tables(found)
+    return page(summed, found, wind), summed

@@ -1,0 +1,136 @@
+"""The reproduction as a page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from ccuc.report import Bullets, Fact, Page, Section, Table, style
+from ccuc.report.page import Part
+from ccuc.studies.papers.chance_constrained import figures
+from ccuc.studies.papers.chance_constrained.runs import HIGH_SHARE, SHOWN_SHARE
+from ccuc.studies.papers.chance_constrained.tables import Found
+from ccuc.studies.papers.chance_constrained.variants import PARTICIPATION, STORE_HOURS, STORE_MW
+from ccuc.studies.sweeps.wording import feasibility
+from ccuc.system import Scenarios
+
+Tables = Mapping[str, pd.DataFrame]
+
+_HEADINGS = {
+    "risk": "Profile",
+    "controllable": "Controllable",
+    "wind_share": "Wind",
+    "variant": "Change",
+    "wind.initial_state": "Wind at the day's start",
+    "max_wind_share": "Largest wind share",
+    "cause": "What ends it",
+    "scope": "Scope",
+    "grid.min_line_rating_mw": "Rating floor, MW",
+    "risk.discard": "Discard",
+    "total_cost": "Cost, $",
+    "violation_hourly": "Hours violated",
+    "violation_daily": "Days violated",
+    "violation_bound": "Certified bound",
+    "saving": "Saving",
+}
+_FORMATS = {
+    **dict.fromkeys(("Controllable", "Wind", "Wind at the day's start"), "{:.0%}"),
+    **dict.fromkeys(("Hours violated", "Days violated", "Certified bound", "Saving"), "{:.2%}"),
+    "Largest wind share": "{:.1%}",
+}
+_DIFFERENCES = (
+    "The percentile profile stops short of the paper's 30% wind. Every frontier here ends at the "
+    "units' 15-minute ramps, and the paper gives no ramp rates. Ours are 1% of capacity a minute.",
+    "Robust and percentile lie closer together than in the paper, whose wind cluster is "
+    "unpublished. Ours is from RTS-GMLC, and in 2.5% of its scenarios the evening wind drops to "
+    "almost nothing. So the percentile profile must cover nearly the worst deficit there is.",
+    "More controllable load keeps helping, where the paper saturates between 10% and 20%. It does "
+    "not give the size of the air-conditioning load, which we take as 35% of the peak.",
+    "Not all units stay on without controllable load, as they do in the paper. It gives no minimum "
+    "outputs, no-load costs or start-up costs.",
+    "The error does not grow with the lead time as in the paper's Fig. 3. One year has few days "
+    "that start truly alike, where the paper had three. The hybrid profile keeps its hours anyway.",
+)
+
+
+def page(tables: Tables, found: Found, wind: Scenarios) -> Page:
+    """Table II and the figures, and then what goes beyond the paper."""
+    return Page(
+        "Chance-constrained unit commitment with controllable load",
+        "The paper's results on the bundled IEEE 57-bus study, at ε = 0.05 an hour.",
+        list(_facts(tables, found)),
+        [
+            Section("How much wind fits", list(_feasibility(tables))),
+            Section("Where we differ from the paper, and why", list(_differences(tables))),
+            Section(
+                "Committed units (Figs. 1 and 2)",
+                [
+                    f"Fig. 2 is at {style.percent(HIGH_SHARE)} wind, since 30% is infeasible here.",
+                    *figures.commitments(found),
+                ],
+            ),
+            Section("The wind, at a share of 20%", list(figures.wind(wind))),
+            Section(f"Reserves, at {SHOWN_SHARE:.0%} wind", list(figures.reserves(found))),
+            Section(
+                "Set points and ramps",
+                [
+                    f"Fig. 6 is at {style.percent(HIGH_SHARE)} wind, where only the ramp limits "
+                    f"make the robust schedule infeasible. Fig. 7 is at {SHOWN_SHARE:.0%}.",
+                    *figures.set_points(found),
+                ],
+            ),
+            Section("Cost", [figures.costs(tables["cost"])]),
+            Section("Beyond the paper", list(_beyond(tables))),
+        ],
+    )
+
+
+def _facts(tables: Tables, found: Found) -> Iterator[Fact]:
+    reach = tables["frontier"].set_index(["risk", "controllable"])["max_wind_share"]
+    for label, key, published in (
+        ("Most wind, robust", ("robust", 0), "no controllable load; published 15 to 20%"),
+        ("Most wind, percentile", ("percentile", 0), "no controllable load; published 25 to 30%"),
+        ("With controllable load", ("percentile", 0.1), "10% of it; published 30% or more"),
+    ):
+        yield Fact(label, style.percent(reach[key]), f"With {published}")
+    checks = [outcome["check_passed"] for _, outcome in found if outcome["total_cost"]]
+    tone = "good" if all(checks) else "bad"
+    yield Fact("Independent check", f"{sum(checks)} of {len(checks)}", "schedules pass", tone)
+
+
+def _feasibility(tables: Tables) -> Iterator[Part]:
+    ours, varied = tables["feasibility"], ["risk", "controllable"]
+    theirs = ours.assign(status=ours["published_feasible"].map({False: "infeasible"}))
+    both = feasibility(ours, varied) + " (" + feasibility(theirs, varied) + ")"
+    yield Table(both, "Table II: F is feasible and I infeasible, with the paper's in brackets")
+    yield _table(tables["frontier"], "The frontier, in steps of 0.5%")
+
+
+def _differences(tables: Tables) -> Iterator[Part]:
+    yield Bullets(_DIFFERENCES)
+    if "sensitivity" in tables:
+        caption = (
+            "The frontier with 10% controllable load, under ramps that are half as fast again, and "
+            "under other clusters than that of the days which start at 40% of capacity"
+        )
+        yield _table(tables["sensitivity"].drop(columns=["cause", "total_cost"]), caption)
+
+
+def _beyond(tables: Tables) -> Iterator[Part]:
+    if "flexibility" in tables:
+        yield (
+            f"The paper asks for flexible demand of other kinds. The store has {STORE_MW} MW for "
+            f"{STORE_HOURS} hours, and holds reserve. Shiftable load is {PARTICIPATION:.0%} of "
+            "every load. It is scheduled ahead and holds none, so it lowers cost but cannot help "
+            "where ramps end the frontier."
+        )
+        yield _table(tables["flexibility"], "The frontier by kind of flexibility")
+        yield _table(
+            tables["discarding"],
+            "Discarding scenarios evenly and by cost, certified at 99% confidence",
+        )
+
+
+def _table(frame: pd.DataFrame, caption: str) -> Table:
+    return Table(frame.rename(columns=_HEADINGS), caption, formats=_FORMATS)
