@@ -92,3 +92,5 @@ from .system import SystemSettings as SystemSettings
 from .system import Tcl as Tcl
 from .system import Unit as Unit
 from .system.elasticity import Elasticity as Elasticity
+
+__version__: str

@@ -108,7 +108,7 @@ def complete_days(trajectories: Array) -> NDArray[np.bool_]:
             f"too little history: {complete.sum()} complete days "
             f"({(~complete).sum()} more have gaps), but at least {FEWEST_DAYS} are needed"
         )
-    return complete
+    return np.asarray(complete)
 
 
 def with_total(values: Array) -> Array:

@@ -53,7 +53,7 @@ class ResidualQuantiles:
         cells = (cells + bins * np.arange(days)[:, None]).ravel()
         distance = ranks - KNOTS[:, None, None]
         kernels = weights * np.exp(-0.5 * (distance / BANDWIDTH) ** 2)
-        counts = np.stack([np.bincount(cells, k.ravel(), days * bins) for k in kernels])
+        counts = np.array([np.bincount(cells, k.ravel(), days * bins) for k in kernels], float)
         mass = past_sum(counts.reshape(-1, days, bins).transpose(1, 0, 2)).cumsum(axis=2)
         self._cdf = mass / np.maximum(mass[..., -1:], 1e-300)
         self._blend = np.maximum(1 - np.abs(distance) / KNOTS[1], 0).transpose(1, 2, 0)

@@ -30,7 +30,7 @@ class Loads(Block):
         self.lost = None
         if self.sheddable.any():
             self.lost = variable("lost_load", demand.shape, 0, self.sheddable)
-        injecting = self.table.where((demand < 0).any(axis=1))
+        injecting = self.table.where(demand.min(axis=1, initial=0) < 0)
         self._sources = list({part.bus: 0 for part in (*system.units, *system.sites, *injecting)})
         self.excess = None
         if self._common is not None and self._sources:

@@ -76,7 +76,9 @@ class Grid(Block):
         return bool(self.limits)
 
     def cuts(self) -> Sequence[Cuts]:
-        injection = self.injection.value if self.limits else None
+        if not self.limits:
+            return ()
+        injection = self.injection.value
         return [cuts for limits in self.limits for cuts in limits.violated(injection)]
 
     def tables(self, duals: Duals) -> Mapping[str, pd.DataFrame]:

@@ -115,7 +115,7 @@ class Reserves(Block):
 
     def tables(self, duals: Duals) -> Mapping[str, pd.DataFrame]:
         timeline, scale = self._timeline, self.error_scale.value
-        bought, shares, prices, coverage = [], [], {}, {}
+        bought, shares, prices, coverage = [], [], {}, dict[str, np.ndarray]()
         for way, responses in self._responses.items():
             required, shortfall = self.required[way] * scale, self._shortfall[way].value
             met = np.where(required - shortfall > 1e-7, required - shortfall, np.inf)

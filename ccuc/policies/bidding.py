@@ -59,11 +59,11 @@ class Bidding(Policy):
             offers.append(bids)
         return offers
 
-    def _value(self, below_following: np.ndarray, worth: float) -> np.ndarray | float:
+    def _value(self, below_following: np.ndarray, worth: float) -> tuple[float, ...] | float:
         """The inverse demand function, up to what unserved energy costs."""
         if not self.slope:
             return worth
-        return np.minimum(self.anchor_price + below_following / self.slope, worth)
+        return tuple(np.minimum(self.anchor_price + below_following / self.slope, worth))
 
 
 def calibrate_bids(

@@ -55,7 +55,7 @@ class Coupling(Policy):
         for load, aggregator, share in parts:
             mw = aggregator.supply(nodes, prices, share * wind, share * margin)
             name, price = f"{load.name}, coupled", aggregator.unserved_price
-            offers.append([DemandBid(name=name, bus=load.bus, mw=mw, price=price)])
+            offers.append([DemandBid(name=name, bus=load.bus, mw=tuple(mw), price=price)])
         return offers
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from math import isfinite
 
 from ccuc.evaluation import Check, Evaluation
@@ -18,6 +19,13 @@ def headlines(schedule: Schedule, check: Check, evaluation: Evaluation | None) -
     risk = _unreplayed(schedule) if evaluation is None else _replayed(schedule, evaluation)
     facts = [_feasibility(schedule, check), _cost(schedule), risk]
     return facts if schedule.equilibrium is None else [*facts, _equilibrium(schedule.equilibrium)]
+
+
+def checked(passed: Iterable[bool]) -> Fact:
+    """How many of a page's schedules pass the independent check."""
+    verdicts = list(passed)
+    count = f"{sum(verdicts):,} of {len(verdicts):,}"
+    return Fact("Independent check", count, "schedules pass", "good" if all(verdicts) else "bad")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -112,8 +112,11 @@ class Percentile(Risk):
 
     def tightened(self, factor: float | np.ndarray) -> Self:
         lines = None if self.line_epsilon is None else np.multiply(self.line_epsilon, factor)
-        changes: dict[str, Any] = {"epsilon": np.multiply(self.epsilon, factor)}
-        return replace(self, **changes | {"line_epsilon": lines})
+        changes: dict[str, Any] = {
+            "epsilon": np.multiply(self.epsilon, factor),
+            "line_epsilon": lines,
+        }
+        return replace(self, **changes)
 
     def _keep(self, uncertainty: Uncertainty, counts: np.ndarray) -> np.ndarray:
         least, greatest = uncertainty.totals

@@ -97,8 +97,8 @@ class System:
 
     def replace(self, **changes: Any) -> System:
         """A checked copy with some tables or settings changed."""
-        current = self.tables | self.settings.model_dump(exclude_defaults=True)
-        return System(**current | {"notes": self.notes} | changes)
+        current = self.settings.model_dump(exclude_defaults=True)
+        return System(**{**self.tables, **current, "notes": self.notes, **changes})
 
     @property
     def tables(self) -> dict[str, Table[Any]]:

@@ -64,7 +64,7 @@ class AirConditioners(Record):
         peak_mw: float,
         name: str,
         bus: str = "1",
-        reserve_price: ArrayLike = 0.0,
+        reserve_price: float | tuple[float, ...] = 0.0,
     ) -> Tcl:
         """As many air conditioners as draw ``peak_mw`` in the hottest period."""
         temperature = np.asarray(temperature_c, dtype=float)

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 import ccuc
+from ccuc.studies import run
 from ccuc.studies.prepared import prepare
 from ccuc.studies.sweeps.outcomes import run_point
 from tests.studies.small import write_small_study
@@ -96,3 +97,19 @@ def test_a_users_own_forecasting_and_cases_modules_do_no_harm(hand_case, tmp_pat
     )
     assert ended.stdout == "1 ieee57\n"
     assert "forecasting.py hides" in ended.stderr
+
+
+def test_a_result_that_its_folder_will_not_take_is_saved_elsewhere(tmp_path, monkeypatch):
+    def solve_while_the_folder_fills(*arguments):
+        (tmp_path / "out").mkdir()
+        (tmp_path / "out" / "mine.txt").touch()
+        return solve(*arguments)
+
+    solve = run.run_instance
+    monkeypatch.setattr(run, "run_instance", solve_while_the_folder_fills)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with pytest.raises(ccuc.OutputError, match="the result was saved in") as caught:
+        ccuc.run_study(write_small_study(tmp_path / "small"), out=tmp_path / "out")
+    (saved,) = tmp_path.glob("ccuc-result-*")
+    assert str(saved) in str(caught.value)
+    assert ccuc.read_result(saved).check.passed

@@ -54,7 +54,7 @@ def frontier_page(study: Study, points: pd.DataFrame) -> Page:
         title="Largest feasible wind share",
         x="Forecast wind energy over load energy",
         percent="x",
-        colours=dict(zip(shares.index, map(style.colour, found["risk"]), strict=True)),
+        colours=dict(zip(shares.index, style.colours(found["risk"]), strict=True)),
     )
     charts.write_values(figure, map(style.percent, shares.iloc[:12]))
     unproven = (points["ended_by"] == "no_solution").sum()

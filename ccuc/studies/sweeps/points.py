@@ -43,8 +43,8 @@ def points(study: Study, grid: Mapping[str, Any]) -> list[Point]:
     if (count := prod(map(len, axes.values()))) > MAX_POINTS:
         raise InputError(f"the grid has {count:,} points, and the limit is {MAX_POINTS:,}")
     base, found = preparation_key(study), {}
-    for values in product(*axes.values()):
-        own = study.replace(dict(zip(axes, values, strict=True)))
+    for chosen in product(*axes.values()):
+        own = study.replace(dict(zip(axes, chosen, strict=True)))
         settings = {name: keys.plain(own[name]) for name in (*ALWAYS_SHOWN, *axes)}
         key = json.dumps(settings, sort_keys=True)
         if preparation_key(own) != base:  # It may read files that the store does not speak for.

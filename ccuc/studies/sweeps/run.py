@@ -61,22 +61,19 @@ def wind_frontier(
         raise InputError(
             f"step ({step:g}) and highest ({highest:g}) are fractions: 0 < step ≤ highest ≤ 2"
         )
-    study, grid, search = (
-        read_study(source),
-        {**(grid or {}), **short},
-        {"step": step, "highest": highest},
-    )
+    study, grid = read_study(source), {**(grid or {}), **short}
     if any(grid.get(key) is not None for key in ("wind_share", "wind.share")):
         raise InputError("a frontier finds the wind share, so that cannot be one of its settings")
     planned = [
         replace(point, settings={k: v for k, v in point.settings.items() if k != "wind_share"})
         for point in points(study, grid)
     ]
-    return _run(FRONTIER, study, planned, partial(largest_share, **search), search, out, runner)
+    solve = partial(largest_share, step=step, highest=highest)
+    return _run(FRONTIER, study, planned, solve, solve.keywords, out, runner)
 
 
 def read_sweep(folder: FilePath) -> pd.DataFrame:
-    """Every point that a sweep's or a frontier's folder holds, finished or not."""
+    """Every point that the folder of a sweep or a frontier holds, even if the run was cut short."""
     store = Store(folder)
     if store.kind not in (SWEEP, FRONTIER):
         raise InputError(Fault(f"this is the store of a {store.kind}, not of a sweep", str(folder)))

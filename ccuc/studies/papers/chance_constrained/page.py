@@ -7,11 +7,17 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from ccuc.report import Bullets, Fact, Page, Section, Table, style
+from ccuc.report.headlines import checked
 from ccuc.report.page import Part
 from ccuc.studies.papers.chance_constrained import figures
 from ccuc.studies.papers.chance_constrained.runs import HIGH_SHARE, SHOWN_SHARE
 from ccuc.studies.papers.chance_constrained.tables import Found
-from ccuc.studies.papers.chance_constrained.variants import PARTICIPATION, STORE_HOURS, STORE_MW
+from ccuc.studies.papers.chance_constrained.variants import (
+    CONGESTED_MW,
+    PARTICIPATION,
+    STORE_HOURS,
+    STORE_MW,
+)
 from ccuc.studies.sweeps.wording import feasibility
 from ccuc.system import Scenarios
 
@@ -20,13 +26,11 @@ Tables = Mapping[str, pd.DataFrame]
 _HEADINGS = {
     "risk": "Profile",
     "controllable": "Controllable",
-    "wind_share": "Wind",
     "variant": "Change",
     "wind.initial_state": "Wind at the day's start",
     "max_wind_share": "Largest wind share",
     "cause": "What ends it",
     "scope": "Scope",
-    "grid.min_line_rating_mw": "Rating floor, MW",
     "risk.discard": "Discard",
     "total_cost": "Cost, $",
     "violation_hourly": "Hours violated",
@@ -35,7 +39,7 @@ _HEADINGS = {
     "saving": "Saving",
 }
 _FORMATS = {
-    **dict.fromkeys(("Controllable", "Wind", "Wind at the day's start"), "{:.0%}"),
+    **dict.fromkeys(("Controllable", "Wind at the day's start"), "{:.0%}"),
     **dict.fromkeys(("Hours violated", "Days violated", "Certified bound", "Saving"), "{:.2%}"),
     "Largest wind share": "{:.1%}",
 }
@@ -95,8 +99,7 @@ def _facts(tables: Tables, found: Found) -> Iterator[Fact]:
     ):
         yield Fact(label, style.percent(reach[key]), f"With {published}")
     checks = [outcome["check_passed"] for _, outcome in found if outcome["total_cost"]]
-    tone = "good" if all(checks) else "bad"
-    yield Fact("Independent check", f"{sum(checks)} of {len(checks)}", "schedules pass", tone)
+    yield checked(checks)
 
 
 def _feasibility(tables: Tables) -> Iterator[Part]:
@@ -128,7 +131,8 @@ def _beyond(tables: Tables) -> Iterator[Part]:
         yield _table(tables["flexibility"], "The frontier by kind of flexibility")
         yield _table(
             tables["discarding"],
-            "Discarding scenarios evenly and by cost, certified at 99% confidence",
+            "Discarding scenarios evenly and by cost, at 10% wind and certified at 99% confidence. "
+            f"Congested lines are all rated {CONGESTED_MW} MW.",
         )
 
 

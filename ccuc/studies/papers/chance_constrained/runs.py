@@ -22,8 +22,6 @@ SHOWN_SHARE, HIGH_SHARE = 0.15, 0.225
 """The wind of Figs. 1, 5 and 7, and of Figs. 2 and 6, where the paper's 30% is infeasible here."""
 
 _PROFILES = ("robust", "percentile")
-_CONGESTED = {"grid.min_line_rating_mw": 0, "wind_share": 0.14}
-"""pglib's own ratings, at a share where they bind."""
 
 
 @dataclass(frozen=True)
@@ -90,11 +88,11 @@ def _beyond() -> Iterator[Run]:
             yield Run("sensitivity", _frontier, base, variant)
         for state in (0.2, 0.8):
             yield Run("sensitivity", _frontier, base | {"wind.initial_state": state})
-    usual = {"grid.min_line_rating_mw": 150, "wind_share": 0.1, "confidence": 0.99}
-    for scope, lines in (("hour", {}), ("day", {}), ("hour", _CONGESTED)):
+    for scope, variant in (("hour", ""), ("day", ""), ("hour", "congested")):
         for discard in ("even", "cost"):
-            settings = usual | lines | {"scope": scope, "risk.discard": discard}
-            yield Run("discarding", _detailed, settings)
+            settings = {"scope": scope, "risk.discard": discard, "confidence": 0.99}
+            floor = {"grid.min_line_rating_mw": 0} if variant else {}
+            yield Run("discarding", _detailed, settings | floor, variant)
 
 
 def _point(risk: str, share: float, controllable: float = 0.1, epsilon: float = 0.05) -> Row:

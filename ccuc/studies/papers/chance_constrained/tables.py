@@ -21,7 +21,7 @@ _COLUMNS = {
     "flexibility": ["risk", "controllable", "variant", *_REACH],
     "sensitivity": ["risk", "wind.initial_state", "variant", *_REACH],
     "discarding": [
-        *("scope", "wind_share", "grid.min_line_rating_mw", "risk.discard"),
+        *("scope", "variant", "risk.discard"),
         *("total_cost", "violation_hourly", "violation_daily", "violation_bound"),
     ],
 }

@@ -8,7 +8,7 @@ from functools import partial
 from ccuc.studies.stochastic import with_participation
 from ccuc.system import Storage, System
 
-STORE_MW, STORE_HOURS, PARTICIPATION = 50, 4, 0.1
+STORE_MW, STORE_HOURS, PARTICIPATION, CONGESTED_MW = 50, 4, 0.1, 120
 
 
 def _with_store(system: System) -> System:
@@ -41,6 +41,7 @@ def _with_ramps(factor: float, system: System) -> System:
 VARIANTS: dict[str, Callable[[System], System]] = {
     "storage": _with_store,
     "shiftable load": partial(with_participation, share=PARTICIPATION),
+    "congested": lambda system: system.replace(lines=system.lines.replace(rating_mw=CONGESTED_MW)),
     "faster ramps": partial(_with_ramps, 1.5),
     "no ramp limits": partial(_with_ramps, float("inf")),
 }

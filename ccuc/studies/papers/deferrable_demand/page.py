@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from ccuc.report import Bullets, Fact, Page, Plot, Section, Table, charts
+from ccuc.report.headlines import checked
 from ccuc.report.page import Part
 from ccuc.studies.study import Study
 
@@ -66,13 +67,7 @@ def _facts(year: pd.DataFrame, runs: pd.DataFrame) -> Iterator[Fact]:
         f"{shed['bids']:,.0f} MWh a day",
         f"in the deep case; {shed['coupled']:,.0f} coupled, {shed['central']:,.0f} central",
     )
-    passed = runs["check_passed"].all()
-    yield Fact(
-        "Independent check",
-        "Passed" if passed else "Failed",
-        "Of every commitment and every day's dispatch",
-        "good" if passed else "bad",
-    )
+    yield checked(runs["check_passed"])
 
 
 def _overview(year: pd.DataFrame) -> Iterator[Part]:

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ccuc.report import Bullets, Fact, Page, Plot, Section, Table, charts, style
+from ccuc.report.headlines import checked
+from ccuc.report.plot.horizon import POWER, worded
 from ccuc.studies.papers.hourly_demand_response.ieee118 import METRICS
 from ccuc.studies.papers.hourly_demand_response.six_bus import CASE_3
 
@@ -73,20 +75,19 @@ def _facts(tables: Tables) -> list[Fact]:
             f"{wind.iloc[0]:,.0f} → {wind.iloc[1]:,.0f} MWh",
             "with 20% participation; published 6,948 → 4,958",
         ),
-        Fact(
-            "Independent check",
-            f"{passed.sum()} of {len(passed)}",
-            "schedules pass",
-            tone="good" if passed.all() else "bad",
-        ),
+        checked(passed),
     ]
 
 
-def _by_hour(table: pd.DataFrame, title: str, y: str = "MW", caption: str = "") -> Plot:
-    frame = table.set_index("hour")
-    hues = dict(zip(frame, _HUES, strict=False))
+def _worded(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.rename(columns=worded)
+
+
+def _by_hour(table: pd.DataFrame, title: str, y: str = POWER, caption: str = "") -> Plot:
+    frame = _worded(table.set_index("hour"))
+    hues = {name: style.colour(name) or hue for name, hue in zip(frame, _HUES, strict=False)}
     figure = charts.lines(
-        frame, title=title, x="Hour", y=y, colours=hues, dashed=["wind", "available"]
+        frame, title=title, x="Time (h)", y=y, colours=hues, dashed=["Wind", "Available"]
     )
     return Plot(figure, caption)
 
@@ -109,7 +110,11 @@ def _case_1(tables: Tables) -> Section:
 def _case_2(tables: Tables) -> Section:
     errors = tables["convergence"].set_index("simulations")
     figure = charts.lines(
-        errors, title="Monte Carlo error (Fig. 6)", x="Simulations", y="Relative error", percent="y"
+        _worded(errors),
+        title="Monte Carlo error (Fig. 6)",
+        x="Simulations",
+        y="Relative error",
+        percent="y",
     )
     last = errors.iloc[-1]
     text = (
@@ -122,11 +127,13 @@ def _case_2(tables: Tables) -> Section:
 
 def _case_3(tables: Tables) -> Section:
     hourly = tables["bus_5_prices"]
-    storage = hourly[["hour", "storage_mw"]]
+    storage = hourly[["hour", "storage_mw"]].rename(columns={"storage_mw": "storage"})
     return Section(
         "Case 3: prices with wind, storage and demand response",
         [
-            _by_hour(hourly[["hour", *CASE_3]], "Expected price at bus 5 (Fig. 7)", "$/MWh"),
+            _by_hour(
+                hourly[["hour", *CASE_3]], "Expected price at bus 5 (Fig. 7)", "Price ($/MWh)"
+            ),
             _by_hour(storage, "Expected storage output (Fig. 8)", caption="Negative is charging."),
             Table(tables["price_spread"], "Cost in $, and prices at bus 5 in $/MWh"),
         ],
@@ -137,7 +144,9 @@ def _economics(tables: Tables) -> Section:
     def saving(name: str, title: str, x: str) -> Plot:
         frame = tables[name].set_index(tables[name].columns[0])
         return Plot(
-            charts.lines(frame, title=title, x=x, y="Reduction", percent="xy", markers=True)
+            charts.lines(
+                _worded(frame), title=title, x=x, y="Reduction", percent="xy", markers=True
+            )
         )
 
     shares = tables["contributions"].set_index("part")[["share", "published_share"]]
