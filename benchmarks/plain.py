@@ -1,41 +1,54 @@
 """The cut loop against the model with every row written out: ieee57, 200 scenarios, binding lines.
 
-The plain model is handed the commitment that ccuc had to find, and costs are linear for both.
+Both get the same commitment, so both solve one linear program and must agree on its cost.
 """
 
+import pickle
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
 import ccuc
 from benchmarks.processes import checked, measure
-from ccuc.studies.instance import instantiate
 from tests.plain_model import plain_cost
 
-SETTINGS = {"scenarios.count": 200, "grid.min_line_rating_mw": 40.0}
+RATING_MW = 120
 
 
-def with_cuts() -> dict[str, Any]:
-    system, wind = _case()
-    schedule = ccuc.solve_chance_constrained(system, wind, risk=ccuc.Robust())
-    return checked(schedule) | {
-        "congested_hours": (schedule.prices.std(axis=1) > 1e-3).sum(),
-        "commitment": schedule.commitment.to_dict("list"),
-    }
+def with_cuts(file: str) -> dict[str, Any]:
+    system, wind, commitment = pickle.loads(Path(file).read_bytes())
+    schedule = ccuc.solve_chance_constrained(
+        system, wind, risk=ccuc.Robust(), commitment=commitment
+    )
+    return checked(schedule) | {"congested_hours": (schedule.prices.std(axis=1) > 1e-3).sum()}
 
 
-def written_out(commitment: dict[str, list[int]]) -> dict[str, Any]:
-    return {"cost": round(plain_cost(*_case(), pd.DataFrame(commitment)), 2)}
+def written_out(file: str) -> dict[str, Any]:
+    case, start = pickle.loads(Path(file).read_bytes()), time.perf_counter()
+    cost = plain_cost(*case)
+    return {"cost": round(cost, 2), "solve_seconds": round(time.perf_counter() - start, 2)}
 
 
 def run() -> pd.DataFrame:
-    cuts = measure(with_cuts)
-    plain = measure(written_out, cuts.pop("commitment"))
-    faster = {"times_faster": round(plain["seconds"] / cuts["seconds"], 1)}
-    return pd.DataFrame([{"model": "cuts"} | cuts | faster, {"model": "written out"} | plain])
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "case.pickle"
+        file.write_bytes(pickle.dumps(_case()))
+        cuts, plain = (measure(solve, str(file)) for solve in (with_cuts, written_out))
+    faster = {key: round(plain[key] / cuts[key], 1) for key in ("seconds", "solve_seconds")}
+    rows = {"cuts": cuts, "written out": plain, "times faster": faster}
+    return pd.DataFrame({"model": name} | row for name, row in rows.items())
 
 
-def _case() -> tuple[ccuc.System, ccuc.Scenarios]:
-    instance = instantiate(ccuc.read_study("ieee57").replace(SETTINGS))
-    units = instance.system.units.replace(quadratic_price=0)
-    return instance.system.replace(units=units), instance.scenarios
+def _case() -> tuple[ccuc.System, ccuc.Scenarios, pd.DataFrame]:
+    """ieee57 with linear costs, and one low rating for every line."""
+    study = ccuc.read_study("ieee57").replace(scenarios=200)
+    first = ccuc.run_study(study).schedule
+    system = first.system.replace(
+        units=first.system.units.replace(quadratic_price=0),
+        lines=first.system.lines.replace(rating_mw=RATING_MW),
+    )
+    schedule = ccuc.solve_chance_constrained(system, first.scenarios, risk=ccuc.Robust())
+    return system, first.scenarios, schedule.commitment

@@ -69,6 +69,7 @@ from .schedule import Schedule as Schedule
 from .solving.options import Solver as Solver
 from .studies.backtest.results import Backtest as Backtest
 from .studies.backtest.run import backtest as backtest
+from .studies.instance import draw_scenarios as draw_scenarios
 from .studies.instance import read_system as read_system
 from .studies.run import run_study as run_study
 from .studies.study import Study as Study

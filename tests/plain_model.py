@@ -43,7 +43,10 @@ def plain_cost(system, scenarios, commitment, covered=None, solver="HIGHS"):
     wind, demand = scenarios.forecast.to_numpy().T, system.demand.to_numpy().T
     extra = cooling - baseline
     constraints.append(cp.sum(power, 0) + wind.sum(0) == demand.sum(0) + cp.sum(extra, 0))
-    flows = by_unit @ power + by_site @ wind - by_load @ demand - by_tcl @ extra
+    flows = cp.Variable((len(system.lines), periods))
+    constraints.append(
+        flows == by_unit @ power + by_site @ wind - by_load @ demand - by_tcl @ extra
+    )
     rating = system.lines.column("rating_mw")
     constraints += [way * flows <= rating * np.ones(periods) for way in (1, -1)]
 

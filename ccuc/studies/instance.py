@@ -95,6 +95,18 @@ def read_system(source: Study | FilePath) -> System:
     return instantiate(study).system
 
 
+def draw_scenarios(source: Study | FilePath, count: int, *, stream: int = 2) -> Scenarios:
+    """Scenarios from a study's error models, for the system that ``read_system`` gives.
+
+    Streams are independent. A run schedules on stream 0 and replays on stream 1.
+    """
+    if count < 1 or stream < 0:
+        raise InputError(
+            f"count must be at least 1 and stream at least 0, not {count} and {stream}"
+        )
+    return instantiate(read_study(source).replace(scenarios=1)).draw(count, stream)
+
+
 def _wind_scale(system: System, section: WindSettings) -> float:
     if section.share is None and section.fleet_mw is None:
         return 1.0

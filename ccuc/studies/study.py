@@ -74,7 +74,7 @@ class Study:
 def read_study(source: Study | FilePath) -> Study:
     """A bundled case by name, a study's folder or file, a result folder, or a grid on its own.
 
-    A path that exists comes before a bundled case of the same name.
+    A path that exists comes before a bundled case of the same name, unless it holds a store.
     """
     if isinstance(source, Study):
         return source
@@ -100,11 +100,11 @@ def bundled_cases() -> dict[str, Path]:
 def _locate(source: FilePath) -> Path:
     path = Path(source).expanduser()
     try:
-        is_bare_folder = path.is_dir() and not any(path.glob("*.*"))
-        if str(source) and path.exists() and not is_bare_folder:
+        is_no_study = path.is_dir() and (not any(path.glob("*.*")) or any(path.glob("store.json")))
+        if str(source) and path.exists() and not is_no_study:
             return path
         bundled = bundled_cases()
-        if str(source) in bundled or is_bare_folder:
+        if str(source) in bundled or is_no_study:
             return bundled.get(str(source), path)
         beside = [other.name for other in path.parent.glob("*")]
     except OSError as error:

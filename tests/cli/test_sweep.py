@@ -73,3 +73,8 @@ def test_a_killed_sweep_resumes_without_solving_finished_points_again(ccuc_comma
     assert len(before) < 16
     assert ccuc_command(*arguments, "out").json == ccuc_command(*arguments, "unbroken").json
     assert before.items() <= finished().items()
+
+
+def test_a_sweep_in_a_folder_named_after_its_case_resumes(ccuc_command):
+    arguments = ("sweep", "ieee57", "--scenarios", 100, "--out", "ieee57", "--jobs", 1, "--json")
+    assert ccuc_command(*arguments).json == ccuc_command(*arguments).json

@@ -113,3 +113,13 @@ def test_a_result_that_its_folder_will_not_take_is_saved_elsewhere(tmp_path, mon
     (saved,) = tmp_path.glob("ccuc-result-*")
     assert str(saved) in str(caught.value)
     assert ccuc.read_result(saved).check.passed
+
+
+def test_a_studys_scenarios_can_be_drawn_from_python(tmp_path):
+    study = ccuc.read_study(write_small_study(tmp_path))
+    own = ccuc.run_study(study.replace(wind_share=0.1)).schedule.scenarios
+    again, other = (
+        ccuc.draw_scenarios(study.replace(wind_share=0.1), len(own), stream=s) for s in (0, 2)
+    )
+    assert (again.errors == own.errors).all()
+    assert (other.errors != own.errors).any()
