@@ -100,7 +100,8 @@ def plain_cost(system, scenarios, commitment, covered=None, solver="HIGHS"):
             before = move
         stored = spread(energy[:, t] + extra[:, t] / 4) + cooled[0] / 4
         constraints += [stored >= 0, stored <= capacity[:, [t]] * wide]
-    return cp.Problem(cp.Minimize(cost), constraints).solve(solver=solver)
+    problem = cp.Problem(cp.Minimize(cost), constraints)
+    return problem.solve(solver=solver, canon_backend="COO")  # Compiles this model the fastest.
 
 
 def _units(units, on):

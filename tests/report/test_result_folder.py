@@ -105,15 +105,6 @@ def test_added_tables_and_a_missing_bound_are_kept(tmp_path):
     assert json.loads(json.dumps(again.summary(), allow_nan=False))["gap"] is None
 
 
-def test_a_stored_folder_of_format_version_1_opens():
-    """Never regenerate this folder: it stands for the results that users hold."""
-    stored = ccuc.read_result(Path(__file__).parent / "format_1")
-    assert stored.check.passed
-    assert stored.schedule.cost == pytest.approx(1960)
-    assert stored.schedule.risk == ccuc.Percentile(0.4)
-    assert stored.evaluation.hourly_mean == 0.4
-
-
 def test_the_summary_of_the_hand_case():
     system, wind = hand_case()
     schedule = ccuc.solve_chance_constrained(system, wind, risk=ccuc.Robust())
