@@ -37,14 +37,13 @@ def command(
 
     days = {"backtest.first_day": first_day, "backtest.last_day": last_day}
     study = read_study(source).replace(changes(settings, **days))
-    with Runner(jobs=jobs, scheduler=scheduler) as runner:
+    with Runner(jobs=jobs, scheduler=scheduler, progress=True) as runner:
         result = backtest(
             study,
             epsilon=None if epsilon is None else parse_values("epsilon", epsilon),
             models=model and [name.strip() for name in ",".join(model).split(",")],
             out=out or RESULTS / f"backtest-{study.name}-{identity(study)[:8]}",
             runner=runner,
-            progress=True,
         )
     if as_json:
         print_json(result.summary)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from ccuc.errors import InputError
@@ -72,6 +72,19 @@ class Runner:
             for indexed_result in results:
                 advance()
                 yield indexed_result
+
+    @contextmanager
+    def counting(self, label: str, total: int) -> Iterator[Callable[[], None]]:
+        """One progress bar over many calls of ``map``, in place of theirs.
+
+        :meta private:
+        """
+        shown, self._progress = self._progress, False
+        try:
+            with progress_bar(label, total, shown=shown) as advance:
+                yield advance
+        finally:
+            self._progress = shown
 
     def _results(
         self, function: Callable[[Any, Item], Result], items: Sequence[Item], shared: object

@@ -3,7 +3,6 @@ import json
 import os
 import shutil
 from dataclasses import fields, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd

@@ -10,7 +10,6 @@ from typing import Any
 from ccuc.io.store import Store
 from ccuc.io.tables.files import FilePath
 from ccuc.jobs import Runner, run_missing
-from ccuc.jobs.progress import progress_bar
 from ccuc.studies import keys
 from ccuc.studies.backtest.day import Job, run_day
 from ccuc.studies.backtest.plan import Chain, Plan, make_plan
@@ -28,7 +27,6 @@ def backtest(
     models: str | Sequence[str] | None = None,
     out: FilePath | None = None,
     runner: Runner | None = None,
-    progress: bool = False,
 ) -> Backtest:
     """Day after day: fit on the past alone, schedule, replay the real day, and carry the state.
 
@@ -43,7 +41,7 @@ def backtest(
     if out is not None:
         inputs = keys.described(_decisive(study).settings)
         store = Store(out, kind=KIND, fingerprint=identity(study), inputs=inputs)
-    records = _run(plan, chains, runner or Runner(jobs=1), store, progress)
+    records = _run(plan, chains, runner or Runner(jobs=1), store)
     result = tabulate(records, plan.notes)
     if out is None:
         return result
@@ -63,13 +61,11 @@ def _decisive(study: Study) -> Study:
     return study.replace(dict.fromkeys(_FREE_TO_CHANGE))
 
 
-def _run(
-    plan: Plan, chains: Sequence[Chain], runner: Runner, store: Store | None, progress: bool
-) -> Records:
+def _run(plan: Plan, chains: Sequence[Chain], runner: Runner, store: Store | None) -> Records:
     """All chains take each day together, so that workers need no file system and no state."""
     records: dict[Chain, dict[date, Any]] = {chain: {} for chain in chains}
     states = dict.fromkeys(chains)
-    with progress_bar("Days", len(plan.days), shown=progress) as advance:
+    with runner.counting("Days", len(plan.days)) as advance:
         for day in plan.days:
             jobs = {chain.key(day): Job(chain, day, state) for chain, state in states.items()}
             done = run_missing(runner, run_day, jobs, shared=plan, store=store)
