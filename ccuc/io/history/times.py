@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ccuc.errors import InputError
@@ -39,7 +40,7 @@ LIKELY_NAMES = ("time", "timestamp", "datetime", "date", "year", "month", "day",
 def sample(sheet: Sheet, column: str) -> list[str]:
     """A few of a column's cells that hold something, from all over it."""
     cells = sheet.cells[column]
-    cells = cells.filter(pc.invert(pc.is_in(pc.utf8_lower(cells), pc.cast(MISSING, "string"))))
+    cells = cells.filter(pc.invert(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING))))
     spread = np.linspace(0, len(cells) - 1, min(len(cells), 15)).astype(int)
     return cells.take(spread).to_pylist()
 
