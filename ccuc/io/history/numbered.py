@@ -34,7 +34,8 @@ def midnights(sheet: Sheet, years: np.ndarray, month: str, day: str) -> np.ndarr
     """Minutes from 1970 to the start of each row's day."""
     months = whole_numbers(sheet, month, 1, 12)
     first = (12 * (years - 1970) + months - 1).astype("datetime64[M]")
-    days = first.astype("datetime64[D]") + whole_numbers(sheet, day, 1, 31) - 1
+    later = (whole_numbers(sheet, day, 1, 31) - 1).astype("timedelta64[D]")
+    days = first.astype("datetime64[D]") + later
     if (beyond := days.astype("datetime64[M]") != first).any():
         position = int(beyond.argmax())
         raise InputError(sheet.fault(f"{first[position]} has no such day", position, day))
