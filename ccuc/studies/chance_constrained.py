@@ -31,12 +31,17 @@ def run(study: Study, instance: Instance, *, runner: Runner) -> Result:
         "shortfall_price": settings.reserves.shortfall_price,
         "solver": settings.solver,
     }
-    if settings.risk.confidence is not None:
-        return _certified(study, instance, settings.risk.confidence, options)
+    confidence = settings.risk.confidence
+    if confidence is not None and settings.risk.profile != "robust":
+        return _certified(study, instance, confidence, options)
     schedule = solve_chance_constrained(system, scenarios, **options)
     if instance.held_out is None:
         return Result(schedule, notes=("scenarios.held_out holds none out, so none is replayed",))
-    return Result(schedule, evaluation=evaluate(schedule, instance.held_out))
+    if confidence is None:
+        return Result(schedule, evaluation=evaluate(schedule, instance.held_out))
+    note = "a robust schedule cannot be tightened, so risk.confidence is only that of its bound"
+    evaluation = evaluate(schedule, instance.held_out, confidence=confidence)
+    return Result(schedule, evaluation=evaluation, notes=(note,))
 
 
 def _certified(

@@ -1,4 +1,4 @@
-"""The stated distributions and outages of a stochastic study."""
+"""A stochastic study's scenarios: its histories', with its stated distributions and outages."""
 
 from __future__ import annotations
 
@@ -7,10 +7,14 @@ import pandas as pd
 
 import forecasting
 from ccuc.errors import InputError
+from ccuc.studies.instance import Instance
+from ccuc.studies.prepared import HELD_OUT, SCHEDULING
 from ccuc.studies.series import explained
 from ccuc.studies.settings.stochastic import StochasticSettings
+from ccuc.studies.study import Study
 from ccuc.system import Scenarios, System, limits
 
+_DEFAULT_COUNT, _DRAWN_FOR_EACH_KEPT, _TRAINING_DAYS = 20, 10, 1000
 _BETA_ROOM = 0.9
 """The share of the greatest standard deviation that a Beta distribution is given at most."""
 
@@ -117,3 +121,41 @@ class Sampler:
             seed=random,
         )
         return {part.name: out[:, :, column] for column, part in enumerate(failing)}
+
+
+class ScenarioSets:
+    """The ``population`` to schedule on, before any reduction, and the ``fresh`` scenarios."""
+
+    def __init__(self, study: Study, instance: Instance) -> None:
+        section, asked = study.settings.stochastic, study.settings.scenarios
+        self._instance, self._own = instance, asked.trajectories is not None
+        sampler = self._sampler = Sampler(instance.system, section, asked.seed)
+        modelled, given = instance.prepared.uncertain, asked.model_fields_set
+        if self._own:
+            assert instance.scenarios is not None
+            own, held = instance.scenarios, instance.held_out
+            self.population = sampler.sample(len(own), SCHEDULING, beside=own)
+            self.fresh = held and sampler.sample(len(held), HELD_OUT, beside=held)
+            return
+        if not modelled and not sampler.random:
+            raise InputError(
+                "the stochastic formulation needs something uncertain: a history, "
+                "scenarios.trajectories, or in [stochastic] a standard deviation or outages"
+            )
+        fresh_count = asked.held_out if "held_out" in given else _DEFAULT_COUNT
+        self.fresh = self._draw(fresh_count, HELD_OUT) if fresh_count else None
+        if section.branches is not None and "count" not in given:
+            if modelled:
+                raise InputError("stochastic.branches: a tree cannot hold a history's scenarios")
+            self.population = sampler.tree(section.branches)
+        else:
+            usual = _DRAWN_FOR_EACH_KEPT * section.keep if section.keep else _DEFAULT_COUNT
+            self.population = self._draw(asked.count if "count" in given else usual, SCHEDULING)
+
+    def training(self) -> Scenarios:
+        """Days for a policy to learn from, apart from the fresh ones."""
+        return self.population if self._own else self._draw(_TRAINING_DAYS, HELD_OUT + 1)
+
+    def _draw(self, count: int, stream: int) -> Scenarios:
+        beside = self._instance.draw(count, stream) if self._instance.prepared.uncertain else None
+        return self._sampler.sample(count, stream, beside=beside)

@@ -134,3 +134,24 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_table(study, cluster, tm
 
 def finished(folder):
     return list(Path(folder).glob("records/*.json"))
+
+
+def test_robust_points_stand_beside_certified_ones(study):
+    study = study.replace({"scenarios.held_out": None}, confidence=0.95)
+    points = ccuc.sweep(study, risk=["robust", "percentile"], epsilon=0.1)
+    assert points["violation_bound"][0] < points["violation_bound"][1] <= 0.1
+
+
+@pytest.mark.parametrize(
+    ("function", "grid"),
+    [
+        (ccuc.sweep, {"wind_share": [1.5, 1.6]}),
+        (ccuc.sweep, {"epsilon": [[0.1] * 24, 0.2], "wind_share": [None, 0.1]}),
+        (ccuc.sweep, {"formulation": "deterministic", "title": ["<script>", "=1+1"]}),
+        (ccuc.wind_frontier, {"time_limit": 1e-9, "step": 0.5}),
+    ],
+)
+def test_odd_tables_still_get_a_page(study, tmp_path, function, grid):
+    points = function(study, out=tmp_path / "out", **grid)
+    assert "<script>" not in (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert sorted(ccuc.read_sweep(tmp_path / "out")["status"]) == sorted(points["status"])

@@ -33,7 +33,7 @@ class DeferrableSettings(Record):
     strike_price: Number | None = about(
         "For `coupled`, in $/MWh. Unset, the lowest that serves all demand.", None
     )
-    levels: Annotated[int, Field(ge=2, le=100)] = about(
+    levels: Annotated[int, Field(ge=2, le=20)] = about(
         "For `coupled`: the rates of supply to choose from, evenly spaced from 0.", 6
     )
     prices: Files = about(
