@@ -9,7 +9,7 @@ import typer
 from ccuc.cli import options
 from ccuc.cli.folders import fresh_folder
 from ccuc.cli.options import AsJson, Jobs, Out, Overwrite, Scheduler, Settings, Source, changes
-from ccuc.cli.printing import EXIT_STATUS, print_json, warn, working
+from ccuc.cli.printing import EXIT_STATUS, print_json, print_table, warn, working
 from ccuc.cli.summary import print_result
 
 Number = float | None
@@ -63,13 +63,19 @@ def command(
 
         with Runner(jobs=jobs, scheduler=scheduler) as runner:
             result = run_study(study, out=folder, overwrite=overwrite, runner=runner)
-    report = folder / "report.html"
+    report, policies = folder / "report.html", None
+    if study.settings.deferrable.policies:
+        from ccuc.studies.deferrable import policy_means
+
+        policies = policy_means(result)
     if as_json:
-        print_json(result.summary() | {"folder": folder, "report": report})
+        print_json(result.summary() | {"policies": policies, "folder": folder, "report": report})
         if result.failure:
             warn(str(result.failure))
     else:
         print_result(result)
+        if policies is not None:
+            print_table(policies, title="Means over the fresh days")
         print(f"Report: {report}")
     if result.check is not None and not result.check.passed:
         warn("Error: the schedule fails its independent check. Do not use it.")

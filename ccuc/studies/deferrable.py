@@ -16,6 +16,7 @@ from ccuc.policies.days import Totals
 from ccuc.policies.merit_order import merit_order_prices
 from ccuc.policies.policy import CentralControl, Policy
 from ccuc.policies.simulation import simulate_policies
+from ccuc.result import Result
 from ccuc.schedule import Schedule
 from ccuc.studies.estimates import estimate
 from ccuc.studies.instance import Instance
@@ -74,6 +75,14 @@ def compare_policies(
     if terms.empty:
         del tables[TERMS]
     return tables, list(_notes(policies, days))
+
+
+def policy_means(result: Result) -> pd.DataFrame | None:
+    """A row a policy, if the result compares any."""
+    summary = result.tables.get(SUMMARY)
+    return (
+        None if summary is None else summary["mean"].unstack(sort=False).rename_axis(columns=None)
+    )
 
 
 def _lattice(

@@ -1,14 +1,18 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import ccuc
+from ccuc.cli import main
 from ccuc.studies.data import read_data
 from ccuc.studies.deferrable import DAYS, SUMMARY, TERMS
 from ccuc.studies.instance import instantiate
 from ccuc.studies.papers.deferrable_demand import runs
 from ccuc.studies.papers.deferrable_demand.page import page
 from ccuc.studies.papers.deferrable_demand.tables import tables
+from ccuc.studies.writing import write_study
 from tests.studies.small import wind, write_small_study
 
 
@@ -113,3 +117,11 @@ def test_the_bundled_case_has_the_papers_proportions():
     mean_mw, (load,) = data.series["load"].actual.sum(axis=1).mean(), data.grid.deferrable
     ours = np.array([study["wind.fleet_mw"], load.max_mw, load.energy_mwh]) / mean_mw
     assert ours == pytest.approx(np.array([6688, 5000, 40_000]) / 27_298, rel=0.002)
+
+
+def test_the_command_prints_the_policies(study, tmp_path, capsys):
+    write_study(study, tmp_path / "copy")
+    assert main(["run", str(tmp_path / "copy"), "--jobs", "1", "--json"]) == 0
+    rows = json.loads(capsys.readouterr().out)["policies"]
+    assert [row["policy"] for row in rows] == ["central", "bids", "coupled"]
+    assert rows[0]["cost_with_shed"] <= rows[1]["cost_with_shed"]

@@ -98,8 +98,9 @@ def _facts(tables: Tables, found: Found) -> Iterator[Fact]:
         ("With controllable load", ("percentile", 0.1), "10% of it; published 30% or more"),
     ):
         yield Fact(label, style.percent(reach[key]), f"With {published}")
-    checks = [outcome["check_passed"] for _, outcome in found if outcome["total_cost"]]
-    yield checked(checks)
+    yield checked(
+        {run.key: row["check_passed"] for run, row in found if row["total_cost"]}.values()
+    )
 
 
 def _feasibility(tables: Tables) -> Iterator[Part]:
