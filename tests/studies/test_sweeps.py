@@ -94,14 +94,6 @@ def test_the_frontier_is_the_last_feasible_share(study):
     assert (low.max_wind_share, low.ended_by) == (0.1, "highest")
 
 
-def test_the_57_bus_frontier_has_the_papers_order():
-    study = ccuc.read_study("ieee57")
-    search = {"step": 0.01, "highest": 0.3}
-    (robust,) = ccuc.wind_frontier(study, risk="robust", controllable=0, **search).max_wind_share
-    without, with_it = ccuc.wind_frontier(study, controllable=[0, 0.1], **search).max_wind_share
-    assert robust < without <= with_it
-
-
 @pytest.mark.parametrize(
     ("grid", "message"),
     [

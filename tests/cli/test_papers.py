@@ -1,0 +1,46 @@
+"""Each paper's quick reproduction gives its promised tables, and its findings."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def reproduce(ccuc_command):
+    def tables(name):
+        ended = ccuc_command("reproduce", name, "--quick", "--jobs", 1, "--json")
+        assert ended.status == 0
+        return {key: pd.DataFrame(rows) for key, rows in ended.json.items()}
+
+    return tables
+
+
+def test_chance_constrained(reproduce):
+    found = reproduce("chance-constrained")
+    reach = found["frontier"].set_index(["risk", "controllable"])["max_wind_share"]
+    assert reach["robust", 0] < reach["percentile", 0] <= reach["percentile", 0.1]
+    cost = found["cost"].pivot(index="epsilon", columns="wind_share", values="total_cost")
+    assert (np.diff(cost, axis=0) < 0).all()
+    assert len(found["feasibility"]) == 15
+
+
+def test_hourly_demand_response(reproduce):
+    rows = reproduce("hourly-demand-response")["participation"].set_index("participation")
+    assert (np.diff(rows[["load_std", "operating_cost"]], axis=0) < 0).all()
+    assert np.ptp(rows["load_energy"]) < 1e-3
+
+
+def test_deferrable_demand(reproduce):
+    rows = reproduce("deferrable-demand")["policies"].set_index(["integration", "policy"])
+    for level in ("moderate", "deep"):
+        own = rows.loc[level]
+        assert own["cost_with_shed"].idxmin() == own["operating_cost"].idxmin() == "central"
+        assert own["shed_mwh"].idxmax() == "bids"
+
+
+def test_price_responsive(reproduce):
+    rows = reproduce("price-responsive")["elasticity"].query("cross_hours == 0")
+    assert rows["own"].tolist() == [0, -0.1, -0.2, -0.3]
+    assert (np.diff(rows["total_cost"]) < 0).all()
+    assert (np.diff(rows["surplus_change"]) > 0).all()
+    assert (np.diff(rows["curtailment_mwh"]) <= 1e-6).all()
