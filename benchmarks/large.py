@@ -35,10 +35,10 @@ def solve() -> dict[str, Any]:
     schedule = ccuc.solve_chance_constrained(
         system, wind, risk=ccuc.Percentile(0.05), solver=solver
     )
-    loading = schedule.flows.abs().max() / system.lines.values("rating_mw")
+    spread = schedule.prices.max(axis=1) - schedule.prices.min(axis=1)
     return checked(schedule) | {
-        "lines_above_98%": (loading > 0.98).sum(),
-        "congested_hours": (schedule.prices.std(axis=1) > 1e-3).sum(),
+        "congested_hours": (spread > 0.01).sum(),
+        "widest_price_spread": round(spread.max(), 2),
     }
 
 
