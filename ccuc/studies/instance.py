@@ -59,12 +59,7 @@ class Instance:
         if self.wind_scale == 1:
             return scenarios
         wind = [site.name for site in self.system.sites if site.kind == "wind"]
-        scale = np.where(scenarios.forecast.columns.isin(wind), self.wind_scale, 1.0)
-        return Scenarios.from_errors(
-            scenarios.forecast * scale,
-            scenarios.errors * scale,
-            probabilities=scenarios.probabilities,
-        )
+        return scenarios.scaled(np.where(scenarios.forecast.columns.isin(wind), self.wind_scale, 1))
 
 
 def instantiate(study: Study, prepared: Prepared | None = None) -> Instance:

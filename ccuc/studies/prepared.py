@@ -68,12 +68,13 @@ class Prepared:
         forecast = pd.concat([look.forecast for look in looks.values()], axis=1)
         steps = lcm(*(look.sample(1, 0).shape[1] for look in looks.values()))
         limits.require_scenarios_fit(count, steps, forecast.shape[1])
-        parts = []
-        for kind, look in looks.items():
-            seeds = np.random.SeedSequence([self.seed, stream, _KINDS.index(kind)])
-            part = look.sample(count, int(seeds.generate_state(1, np.uint64)[0]))
-            parts.append(np.repeat(part, steps // part.shape[1], axis=1))
-        return Scenarios(forecast, np.concatenate(parts, axis=2))
+        trajectories = np.dstack([self._sample(kind, count, stream, steps) for kind in looks])
+        return Scenarios(forecast, trajectories)
+
+    def _sample(self, kind: str, count: int, stream: int, steps: int) -> np.ndarray:
+        seeds = np.random.SeedSequence([self.seed, stream, _KINDS.index(kind)])
+        part = self.outlooks[kind].sample(count, int(seeds.generate_state(1, np.uint64)[0]))
+        return np.repeat(part, steps // part.shape[1], axis=1)
 
 
 def preparation_key(study: Study) -> str:

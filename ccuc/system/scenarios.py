@@ -78,6 +78,18 @@ class Scenarios:
         chosen.outages = {name: out[index] for name, out in self.outages.items()}
         return chosen
 
+    def scaled(self, factors: ArrayLike) -> Self:
+        """The forecast and the errors times one factor, or one for each column."""
+        by_column, columns = _numbers(factors, "factors"), self.forecast.shape[1]
+        if by_column.shape not in ((), (columns,)) or (by_column < 0).any():
+            raise InputError(
+                f"give one factor, or one for each of the {columns} columns, and none below 0"
+            )
+        scaled = copy(self)
+        scaled.forecast, scaled.errors = self.forecast * by_column, self.errors * by_column
+        scaled.errors.flags.writeable = False
+        return scaled
+
     def mean(self) -> Self:
         """The one expected scenario, with no outages."""
         mean = self.select([0])

@@ -55,6 +55,19 @@ def test_steps_within_a_period_are_covered_too():
     assert (coverage.required_up[0], coverage.required_down[0]) == (8, 4)
 
 
+def test_scaling_scenarios_keeps_their_weights_and_outages():
+    given = ccuc.Scenarios(
+        [[30, 100]], [[[20, 90]], [[35, 104]]], probabilities=[0.2, 0.8], outages={"A": [[1], [0]]}
+    )
+    scaled = given.scaled([2, 1])
+    assert scaled.trajectories.tolist() == [[[40, 90]], [[70, 104]]]
+    assert (scaled.probabilities[0], scaled.outages["A"][0, 0]) == (0.2, True)
+    assert given.scaled(0.5).forecast.to_numpy().tolist() == [[15, 50]]
+    for factors in ([1, 2, 3], -1, np.nan):
+        with pytest.raises(ccuc.InputError, match="factor"):
+            given.scaled(factors)
+
+
 def test_air_conditioners_follow_the_formulas():
     tcl = ccuc.AirConditioners().aggregate([18, 32.5], peak_mw=100, name="homes")
     # At 32.5 °C each running unit draws 10 / (2.5 · 2) = 2 kW, so 50,000 run.

@@ -83,7 +83,7 @@ class Ieee118:
         kinds = pd.Series(system.sites.values("kind", str), system.sites.names)
         energy = system.forecast.sum()[kinds.isin(of)].sum() / system.demand.to_numpy().sum()
         scale = kinds.isin(parts) * np.where(kinds.isin(of), share / energy, 1.0)
-        by_column = scale.reindex(scenarios.forecast.columns, fill_value=1.0).to_numpy()
+        scaled = scenarios.scaled(scale.reindex(scenarios.forecast.columns, fill_value=1.0))
         sites = [
             site.replace(
                 capacity_mw=site.capacity_mw * factor,
@@ -93,12 +93,6 @@ class Ieee118:
         ]
         system = responding(system, participation if "response" in parts else 0)
         system = system.replace(sites=sites, storage=system.storage if "storage" in parts else ())
-        scaled = Scenarios.from_errors(
-            scenarios.forecast * by_column,
-            scenarios.errors * by_column,
-            probabilities=scenarios.probabilities,
-            outages=scenarios.outages,
-        )
         return Run(system, scaled, _GAP_OF_FEW if len(scaled) == _FEW else _GAP_OF_MANY, _BUS)
 
     def tables(self, found: Found) -> dict[str, pd.DataFrame]:
