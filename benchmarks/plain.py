@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 import ccuc
-from benchmarks.processes import checked, measure
+from benchmarks.processes import checked, congestion, measure
 from tests.plain_model import plain_cost
 
 RATING_MW = 120
@@ -23,7 +23,7 @@ def with_cuts(file: str) -> dict[str, Any]:
     schedule = ccuc.solve_chance_constrained(
         system, wind, risk=ccuc.Robust(), commitment=commitment
     )
-    return checked(schedule) | {"congested_hours": (schedule.prices.std(axis=1) > 1e-3).sum()}
+    return checked(schedule) | congestion(schedule)
 
 
 def written_out(file: str) -> dict[str, Any]:

@@ -56,3 +56,9 @@ def checked(schedule: ccuc.Schedule) -> dict[str, Any]:
         "gap": round(schedule.gap, 5),
         "solve_seconds": round(schedule.seconds, 2),
     }
+
+
+def congestion(schedule: ccuc.Schedule) -> dict[str, Any]:
+    """Where lines bind, they set nodal prices apart."""
+    spread = schedule.prices.max(axis=1) - schedule.prices.min(axis=1)
+    return {"congested_hours": (spread > 0.01).sum(), "widest_price_spread": round(spread.max(), 2)}
