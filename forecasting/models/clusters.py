@@ -22,6 +22,7 @@ from forecasting.history import (
 from forecasting.models.copula import Copula, at_scores, sample_quantiles
 from forecasting.models.days import Days
 from forecasting.models.error_model import ErrorModel
+from forecasting.models.kmeans import cluster_labels
 
 
 class TrajectoryClusters(ErrorModel):
@@ -131,9 +132,7 @@ class TrajectoryClusters(ErrorModel):
         count = min(len(points) // self.cluster_days, len(np.unique(points, axis=0)))
         if count <= 1:
             return np.zeros(len(points), dtype=np.intp)
-        from sklearn.cluster import KMeans  # Slow to import, and needed only here.
-
-        return KMeans(count, n_init=10, random_state=self.seed % 2**32).fit_predict(points)
+        return cluster_labels(points, count, seed=self.seed)
 
 
 def _share(value: float, name: str) -> float:
