@@ -38,6 +38,12 @@ class Decisions:
         first = np.sort(np.unique(column[self.columns], return_index=True)[1])
         return Decisions(column[self.columns][first], self.series[first], self.is_count[first])
 
+    def within(self, columns: np.ndarray) -> Decisions:
+        """Those among these rising ``columns``, numbered by their places there."""
+        kept = np.isin(self.columns, columns)
+        places = np.searchsorted(columns, self.columns[kept])
+        return Decisions(places, self.series[kept], self.is_count[kept])
+
     def settled(self, values: np.ndarray, rival: np.ndarray | None, reach: int) -> np.ndarray:
         """True for the integers that ``values`` leave in no doubt.
 

@@ -18,7 +18,7 @@ from ccuc.errors import Cause
 from ccuc.solving.engines import open_engine
 from ccuc.solving.options import Clock, Solver
 from ccuc.solving.problem import Problem
-from ccuc.solving.program import LARGE, Outcome, Program
+from ccuc.solving.program import Outcome, Program
 from ccuc.solving.working_set import WorkingSet
 
 _TOLERANCE_MW = 1e-6
@@ -98,8 +98,7 @@ def _elastic(program: Program, soft: pd.DataFrame) -> Program:
 
 def _least_shortfall(program: Program, solver: Solver, clock: Clock) -> Outcome:
     """From the relaxation where that already falls short, else with whole commitments."""
-    large = max(program.matrix.shape) > LARGE
-    engine = WorkingSet(program, solver) if large else open_engine(program, solver)
+    engine = WorkingSet(program, solver) if program.is_large else open_engine(program, solver)
     outcome = engine.solve_linear(clock.left)
     if outcome.x is None or outcome.objective > _TOLERANCE_MW:
         return outcome

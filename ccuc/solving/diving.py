@@ -54,6 +54,11 @@ class Dive:
         self._batches, self._suspicion = 0, np.zeros(len(self._series))
         """By series, the blame that it has drawn: positive for being rounded up."""
 
+    @property
+    def rounded_down(self) -> np.ndarray:
+        """True for the integers that the dive has kept below their own upper bounds."""
+        return self._upper < self._widest[1]
+
     def run(self, found: Outcome) -> Outcome:
         """The dispatch of whole integers near those ``found``, unless the dive fails."""
         for _ in range(_MOST_STEPS):

@@ -12,7 +12,7 @@ from scipy import sparse
 from ccuc.blocks.terms import Block, Cuts, Rule
 from ccuc.solving.compiling import Compiled
 from ccuc.solving.decisions import Decisions
-from ccuc.solving.program import Program
+from ccuc.solving.program import Outcome, Program
 
 
 class Milp:
@@ -39,6 +39,10 @@ class Milp:
     def add(self, batches: Sequence[Cuts]) -> None:
         """Append cuts to the program."""
         raise TypeError("a complete program takes no cuts")
+
+    def restored(self, found: Outcome) -> Outcome:
+        """An outcome in the rows and columns of the problem that this one stands for."""
+        return found
 
 
 class Problem(Milp):

@@ -16,7 +16,6 @@ SHORT_SEARCH_NODES = 50
 LONG_ROW = 100
 """A row with more entries, such as a line's limit, slows every simplex step."""
 LARGE = 40_000
-"""With more rows or columns, it pays to give the solver only the rows that matter."""
 
 Watch = Callable[[float, float], None]
 """Is told a running search's best objective and its bound, by the solvers that can tell."""
@@ -41,6 +40,11 @@ class Program:
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it pays to give the solver only the rows and columns that matter."""
+        return max(self.matrix.shape) > LARGE
 
     def add_rows(
         self, matrix: sparse.csr_array, upper: np.ndarray, lower: np.ndarray | None = None

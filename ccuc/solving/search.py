@@ -17,8 +17,10 @@ from ccuc.solving.diving import Dive
 from ccuc.solving.engines import open_engine
 from ccuc.solving.folding import Folded
 from ccuc.solving.options import Clock, Solver
+from ccuc.solving.plunging import plunge
 from ccuc.solving.problem import Milp, Prices, Problem
-from ccuc.solving.program import LARGE, Outcome
+from ccuc.solving.program import Outcome
+from ccuc.solving.reducing import Reduced
 from ccuc.solving.relaxation import Relaxation
 from ccuc.solving.self_scheduling import commit_by_prices
 from ccuc.solving.standing import SLACK, Standing
@@ -26,8 +28,12 @@ from ccuc.solving.tree import Tree
 
 _TINY = 100
 """With no more integer decisions than this, a proof of the optimum costs next to nothing."""
+_MANY = 1_000
+"""With more decisions, rounding on the relaxation's basis is quicker than a small MILP."""
 _HUGE = 15_000
 """With more integer decisions, a large problem's whole relaxation is avoided if it can be."""
+_WIDE_GAP = 0.005
+"""The bound from units at given prices can often prove this gap, with no whole relaxation."""
 _LARGE_PRECISION = 1e-7
 """The share of a large problem's cost that tangents may still miss when it is priced."""
 _WORTH_FOLDING = 0.7
@@ -61,7 +67,9 @@ def solve(
     With ``exact``, the quadratic costs of a large problem are followed as closely as a small one's.
     """
     clock, scale = clock or Clock(solver.time_limit), problem.scale
-    bound, best = _Search(problem, solver, clock).result(exact=exact)
+    searched = _as_searched(problem)
+    bound, best = _Search(searched, solver, clock).result(exact=exact)
+    best = searched.restored(best)
     if bound == math.inf:
         raise InfeasibleError(*diagnose(problem, solver, clock.with_grace()))
     if best.x is None and clock.left < math.inf:
@@ -77,27 +85,32 @@ def solve(
 
 def has_solution(problem: Problem, solver: Solver, clock: Clock) -> bool:
     """Whether there is any solution, with neither its prices nor the causes of there being none."""
-    search = _Search(problem, solver.replace(gap=_ANY_GAP), clock)
+    search = _Search(_as_searched(problem), solver.replace(gap=_ANY_GAP), clock)
     search.run()
     if search.best.x is None and search.bound < math.inf:
         raise NoSolutionError(_OUT_OF_TIME)
     return search.best.x is not None
 
 
+def _as_searched(problem: Problem) -> Milp:
+    return Reduced(problem) if problem.program.is_large else problem
+
+
 class _Search(Standing):
     """The relaxation gives a bound and, being tight, nearly a schedule.
 
-    A large problem is first rounded on the relaxation's own basis. Otherwise, or if that is not
-    good enough, the integers that it leaves in no doubt are fixed and the rest solved as a small
-    MILP. If the bound does not prove the gap, a short tree raises it and points to further
-    neighbourhoods. Last of all the solver gets the whole problem, with the best schedule as its
-    start.
+    A large problem, or one with many decisions, is first rounded on the relaxation's own basis.
+    Otherwise, or if that is not good enough, the integers that it leaves in no doubt are fixed and
+    the rest solved as a small MILP. If the bound does not prove the gap, a short tree raises it and
+    points to further schedules. Last of all the solver gets the whole problem, with the best
+    schedule as its start.
     """
 
     def __init__(self, problem: Milp, solver: Solver, clock: Clock) -> None:
         self.problem, self.solver, self.decisions = problem, solver, problem.decisions
         self.tiny = len(self.decisions.integers) <= _TINY
-        self.large = problem.lazy and max(problem.program.matrix.shape) > LARGE
+        self.large = problem.lazy and isinstance(problem, Reduced)
+        self.plunges = not problem.lazy and len(self.decisions) > _MANY
         gap = min(solver.gap, 1e-6) if self.tiny and not self.large else solver.gap
         super().__init__(gap, clock, problem.scale)
         self.precision = gap / 10 if problem.lazy else 0.0
@@ -145,18 +158,30 @@ class _Search(Standing):
             self._priced = min(self._priced, dived, key=lambda found: found.objective)
             self.offer(dived)
             self.report("rounded")
-        self._improve(values, reach=0)
-        if self.problem.lazy or self.left_to_close > _NEARLY * self.gap * abs(self.bound):
-            self._improve(values, reach=1)
-        self._climb(Tree(relaxation, root, self.offer, self.clock, self.precision))
+        tree = Tree(relaxation, root, self.offer, self.clock, self.precision)
+        if self.plunges:
+            self._plunge(relaxation, tree)
+        if not self.plunges or self.best.x is None:
+            self._improve(values, reach=0)
+            if self.problem.lazy or self.left_to_close > _NEARLY * self.gap * abs(self.bound):
+                self._improve(values, reach=1)
+        self._climb(tree, relaxation)
         self._prove()
 
+    def _plunge(self, relaxation: Relaxation, tree: Tree) -> None:
+        """Round the tree's best node. Pricing can then go on from the same basis."""
+        self._dispatch = relaxation
+        self.offer(plunge(relaxation, self, tree.best_limits()))
+        self.report("rounded")
+
     def _begin_apart(self, relaxation: Relaxation) -> None:
-        """Solve the periods apart. For a huge problem, that may lead all the way to the proof."""
+        """Solve the periods apart. That may lead all the way to the proof."""
         self._dispatch, x = relaxation, None
         apart = relaxation.solve_apart(self.clock, self.precision, self._relaxed_to)
         self.report("periods apart")
-        if apart.x is not None and len(self.decisions.integers) > _HUGE:
+        huge = len(self.decisions.integers) > _HUGE
+        wide = self.gap >= _WIDE_GAP and not self.tiny
+        if apart.x is not None and (huge or wide):
             x = commit_by_prices(relaxation, apart, self, self.solver, self.precision)
         relaxation.join()
         if x is not None:
@@ -183,7 +208,7 @@ class _Search(Standing):
             self.offer(engine.improve(math.inf, self.gap / 10, good_enough=enough))
             self.report("unfolded")
 
-    def _climb(self, tree: Tree) -> None:
+    def _climb(self, tree: Tree, relaxation: Relaxation) -> None:
         """Grow the tree in rounds of doubling size, for as long as that pays."""
         stalls = 0
         for round_ in count():
@@ -196,7 +221,9 @@ class _Search(Standing):
                 self.report_if_due("branching")
             self.report("tree")
             if (values := tree.best_values) is not None:
-                self._improve(values, reach=2 + round_ % 2)
+                self._improve(values, reach=0 if self.plunges else 2 + round_ % 2)
+                if self.plunges and not self.finished:
+                    self._plunge(relaxation, tree)
             stalls += not self.left_to_close < (1 - _PROGRESS) * before
             if stalls > 1:
                 return
@@ -251,7 +278,7 @@ class _Search(Standing):
         if clock is None:
             clock = self.clock.with_grace() if self.problem.lazy else Clock()
         self._dispatch = self._dispatch or Relaxation(self.problem, self.solver)
-        if self.large:  # The tree shares this relaxation, and may have left its bounds in it.
+        if self.large or self.plunges:  # The tree may have left its bounds in this relaxation.
             self._dispatch.release()
         self._dispatch.fix(self.decisions.integers, np.round(x[self.decisions.integers]))
         found = self._dispatch.solve(clock, precision)

@@ -1,4 +1,4 @@
-"""A bound and a schedule for a huge problem, without ever solving its whole relaxation.
+"""A bound and a schedule for a large problem, without ever solving its whole relaxation.
 
 Lines tie the units of a period together, and starts tie a unit's periods together. A simplex step
 that feels both touches the whole problem, so here each solve feels only one of them.
@@ -53,9 +53,11 @@ def commit_by_prices(
         if (found := relaxation.solve_roughly(clock, precision)).x is None:
             return None
 
-    needed = Dive(relaxation, standing, precision, lower=lower).run(found)
-    if needed.x is None:
+    dive = Dive(relaxation, standing, precision, lower=lower)
+    if (needed := dive.run(found)).x is None:
         return None
+    # Where a unit was rounded down, its minimum output may not get past a line.
+    units.set_cost(columns, priced.cost[columns] + dive.rounded_down * np.abs(priced.cost).max())
     units.set_bounds(columns, np.round(needed.x[columns]), upper)
     fitted = units.solve_linear(clock.left)
     return None if fitted.x is None else np.ceil(fitted.x - _ROUNDING)

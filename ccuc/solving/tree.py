@@ -16,6 +16,7 @@ import numpy as np
 
 from ccuc.solving.decisions import fractional
 from ccuc.solving.options import Clock
+from ccuc.solving.plunging import Limits
 from ccuc.solving.program import Outcome
 from ccuc.solving.relaxation import Relaxation
 
@@ -63,6 +64,14 @@ class Tree:
     def best_values(self) -> np.ndarray | None:
         """The decisions at the most promising node, or None once none is left."""
         return self._open[0].values if self._open else None
+
+    def best_limits(self) -> Limits:
+        """The decisions' bounds at the most promising node."""
+        program, columns = self._relaxation.problem.program, self._decisions.columns
+        lower, upper = program.lower[columns], program.upper[columns]
+        for position, (low, high) in self._open[0].ranges.items():
+            lower[position], upper[position] = low, high
+        return Limits(lower, upper)
 
     def branch(self) -> None:
         """Split the node of least bound."""

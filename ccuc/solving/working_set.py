@@ -101,7 +101,7 @@ class WorkingSet:
     @property
     def nearly_done(self) -> bool:
         """Whether the last solution meets every cut, and nearly all of the model's own rows."""
-        few = len(self.missing) < _FEW * len(self.loaded) and self._unsure < _UNSURE
+        few = len(self.missing) <= _FEW * len(self.loaded) and self._unsure < _UNSURE
         return few and bool((self.missing < self._first_cut).all())
 
     def step(self, seconds: float) -> Outcome:

@@ -77,7 +77,7 @@ def test_the_large_path_encloses_the_optimum(monkeypatch, seed, gap):
         return ccuc.solve_chance_constrained(system, wind, risk=ccuc.Robust(), solver=solver)
 
     best = solved(0).cost
-    monkeypatch.setattr("ccuc.solving.search.LARGE", 0)
+    monkeypatch.setattr("ccuc.solving.program.LARGE", 0)
     schedule = solved(gap)
     assert schedule.bound <= best * (1 + 1e-6) <= schedule.cost * (1 + 2e-6)
     assert schedule.gap <= gap + 1e-6
@@ -89,7 +89,7 @@ def test_the_bound_from_units_at_given_prices_is_valid(monkeypatch, caplog, seed
     system = fleet(8, 8, seed)
     system = system.replace(units=system.units.replace(quadratic_price=0.01))
     best = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=0)).cost
-    for name, value in (("search.LARGE", 0), ("search._HUGE", 0), ("self_scheduling.LONG_ROW", 8)):
+    for name, value in (("program.LARGE", 0), ("search._HUGE", 0), ("self_scheduling.LONG_ROW", 8)):
         monkeypatch.setattr(f"ccuc.solving.{name}", value)
     with caplog.at_level(logging.INFO, "ccuc"):
         schedule = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=gap))
@@ -102,10 +102,18 @@ def test_the_bound_from_units_at_given_prices_is_valid(monkeypatch, caplog, seed
 def test_rounding_alone_commits_a_fleet(monkeypatch, caplog):
     system = fleet(20, 12)
     system = system.replace(units=system.units.replace(quadratic_price=0.01))
-    monkeypatch.setattr("ccuc.solving.search.LARGE", 0)
+    monkeypatch.setattr("ccuc.solving.program.LARGE", 0)
     with caplog.at_level(logging.INFO, "ccuc"):
         schedule = ccuc.solve_deterministic(system, solver=ccuc.Solver(gap=0.03))
     assert "rounded" in caplog.text
     assert "left free" not in caplog.text
     assert f"best cost {schedule.cost:,.2f}, bound {schedule.bound:,.2f}, gap" in caplog.text
     assert ccuc.check(schedule).passed
+
+
+def test_a_solve_with_no_rows_loaded_and_none_missing_is_done():
+    one, row = np.ones(1), sparse.csr_array([[1.0]])
+    program = Program(one, 0.0, row, -np.inf * one, one, 0 * one, one, one < 0)
+    working = WorkingSet(program, ccuc.Solver())
+    assert working.step(np.inf).objective == 0
+    assert working.nearly_done
