@@ -5,5 +5,8 @@ Names load on first use, so that importing ccuc costs next to nothing. ``__init_
 
 import lazy_loader
 
+from ccuc import garbage as _garbage
+
 __version__ = "1.1.0"
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__ = _garbage.uncollected()(_load)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ import typer
 import ccuc
 from ccuc.cli.printing import EXIT_STATUS, print_json, warn
 from ccuc.errors import CcucError, InfeasibleError, InputError, NoSolutionError
+from ccuc.garbage import collect_seldom
 
 COMMANDS = (
     "run",
@@ -33,8 +33,6 @@ COMMANDS = (
 """Each is the function ``command`` of the module ``ccuc.cli.<name>``."""
 
 _INTERRUPTED = 130
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
-"""At Python's default of 700, collecting garbage takes a seventh of the time that imports do."""
 _UsageError: Any = typer.BadParameter.__base__
 
 
@@ -55,7 +53,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status. CCUC_DEBUG=1 shows tracebacks."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_seldom()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -66,7 +66,8 @@ class Deviations:
         steps = self.scenarios.steps_per_period
         errors = self.scenarios.errors[scenarios, period * steps : (period + 1) * steps]
         gain, cut = self._gain[period], self._cut[period]
-        deviations = errors + self._offset[period]
+        # With each column's scenarios side by side in memory, NumPy's loops are long and quick.
+        deviations = np.add(errors, self._offset[period], order="F")
         deviations *= gain
         if cut.any():
             output = deviations + gain * self._expected[period]

@@ -30,6 +30,7 @@ class Plan:
         self._past = own if schedule.anchor is None else np.full_like(own, schedule.anchor)
         self.continues = (self._past == own)[:, None, None]
         """True in the scenarios that follow their own past, rather than the anchor's."""
+        self._by_label: dict[str, dict[tuple[str, str], np.ndarray]] = {}
 
     def table(self, name: str, parts: Table[Any] | list[str]) -> np.ndarray:
         """The schedule's table ``name``, for these components or columns."""
@@ -37,10 +38,14 @@ class Plan:
 
     def by_class(self, name: str, kind: str, parts: Table[Any]) -> np.ndarray:
         """One class of the table ``reserves`` or ``shares``."""
-        table = getattr(self.schedule, name)
-        if not parts or kind not in table.columns.get_level_values(0):
-            return np.zeros((*self.shape, len(parts)))
-        return self._array(table[kind], parts)
+        if name not in self._by_label:  # pandas is slow to pick from two levels of columns.
+            table = getattr(self.schedule, name)
+            self._by_label[name] = dict(zip(table.columns, table.to_numpy(float).T, strict=True))
+        values = np.zeros((*self.shape, len(parts)))
+        for position, part in enumerate(parts):
+            if (column := self._by_label[name].get((kind, part.name))) is not None:
+                values[..., position] = column.reshape(self.shape)
+        return values
 
     def profile(self, parts: Table[Any], field: str) -> np.ndarray:
         """A per-period input, periods × components."""

@@ -20,6 +20,7 @@ from typing import Any
 
 from joblib.externals.loky.backend import get_context
 
+from ccuc.garbage import collect_seldom
 from ccuc.jobs.messages import ATTEMPTS, Shared, run_job, worker_died
 
 _ONE_THREAD = {
@@ -140,6 +141,7 @@ def _children_ignore_ctrl_c() -> Iterator[None]:
 def _serve(pipe: Connection) -> None:
     """A worker's life: run the jobs that arrive. Only its parent answers Ctrl-C."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_seldom()
     if os.name == "posix":
         os.setpgid(0, 0)  # The processes that its jobs start can then be ended with it.
         # They must not hold the pipe open, or the parent would miss this worker's death.

@@ -39,7 +39,7 @@ def as_table(name: str, kind: type[Component], parts: Any) -> Table[Any]:
         raise InputError(f"{name} should be a list of {wanted}, not a frame; give {remedy}")
     if isinstance(parts, str | Mapping) or not isinstance(parts, Iterable):
         raise InputError(f"{name} should be a list of {wanted}, not a {type(parts).__name__}")
-    table = Table(parts)
+    table = parts if isinstance(parts, Table) else Table(parts)
     for part in table:
         if not isinstance(part, kind):
             raise InputError(f"{name} should hold {wanted}, not {part!r}")
@@ -107,7 +107,7 @@ def _repeated_names(tables: Tables) -> Iterator[Fault]:
     # Scenarios name their columns by site or load, and their outages by unit or line.
     # Interfaces name lines and links alike.
     for first, second in (("sites", "loads"), ("units", "lines"), ("lines", "links")):
-        for row in np.flatnonzero(tables[second].names.isin(tables[first].names)):
+        for row in np.flatnonzero([part.name in tables[first] for part in tables[second]]):
             text = f"the name {tables[second].names[row]!r} is also used in {first}"
             yield Fault(text, second, int(row) + 1, "name")
 

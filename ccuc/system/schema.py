@@ -36,6 +36,8 @@ def _label(value: Any) -> Any:
 
 
 def _profile(value: Any) -> float | tuple[float, ...]:
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
     try:
         values = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
@@ -87,7 +89,7 @@ def _distinct(weights: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float]
 
 
 def _not_negative(value: float | tuple[float, ...]) -> float | tuple[float, ...]:
-    if np.any(np.less(value, 0)):
+    if (min(value) if isinstance(value, tuple) else value) < 0:
         raise ValueError("should not be negative")
     return value
 

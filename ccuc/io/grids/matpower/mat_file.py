@@ -7,8 +7,6 @@ import struct
 import zlib
 from typing import Any
 
-from scipy.io import loadmat
-
 from ccuc.errors import Fault, InputError
 from ccuc.io.grids.assembly import listed
 from ccuc.io.grids.files import require_case_fits
@@ -20,6 +18,8 @@ _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 
 def parse_mat_file(data: bytes, file: str) -> dict[str, Any]:
     """The fields of the file's one case: a struct of any name, or separate variables."""
+    from scipy.io import loadmat  # Slow to import, and needed only here.
+
     order = _BYTE_ORDERS.get(data[_HEADER_BYTES - 4 : _HEADER_BYTES])
     if order is None:
         cause = "this is no MAT-file of version 5 to 7; write one with `save -v7 case.mat mpc`"
