@@ -8,13 +8,13 @@ NAMES = (
     "main",
     "grids",
     "scigrid",
-    "peer",
-    "ferc",
-    "plain",
-    "overhead",
     "scaling",
-    "stochastic",
+    "peer",
+    "overhead",
+    "ferc",
     "deferrable",
+    "plain",
+    "stochastic",
     "history",
 )
 

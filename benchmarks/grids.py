@@ -2,19 +2,23 @@
 
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 import ccuc
 from benchmarks.large import case
-from benchmarks.processes import checked, congestion, measure
+from benchmarks.processes import checked, congestion, measure, middle_runs
 
 LIMIT_SECONDS = 10
 CASES = {
     "case2000_goc": ("case2000_goc", 20, False),
     "case2000_goc, N-1": ("case2000_goc", 20, True),
     "case10000_goc": ("case10000_goc", 50, False),
+    "case2736sp_k": ("case2736sp_k", 20, False),
+    "case2742_goc": ("case2742_goc", 20, False),
+    "case2312_goc, 240 s limit": ("case2312_goc", 20, False, 240),
 }
 
 
@@ -36,10 +40,12 @@ def solve(name: str, sites: int, secure: bool, time_limit: float | None = None) 
 
 
 def run() -> pd.DataFrame:
-    rows = {"case2000_goc, the release": measure(solve, *CASES["case2000_goc"], release=True)}
-    rows |= {name: measure(solve, *arguments) for name, arguments in CASES.items()}
+    plain = partial(measure, solve, *CASES["case2000_goc"])
+    before, now = middle_runs(partial(plain, release=True), plain, repeats=3)
+    rows = {"case2000_goc, the release": before, "case2000_goc": now}
+    rows |= {name: measure(solve, *given) for name, given in CASES.items() if name not in rows}
     rows[f"N-1, {LIMIT_SECONDS} s limit"] = measure(
         solve, *CASES["case2000_goc, N-1"], LIMIT_SECONDS
     )
     table = pd.DataFrame({"case": name} | figures for name, figures in rows.items())
-    return table.assign(of_release=(table.solve_cpu_seconds / table.solve_cpu_seconds[0]).round(2))
+    return table.assign(of_release=(table.solve_seconds / table.solve_seconds[0]).round(2))

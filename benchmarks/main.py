@@ -1,23 +1,26 @@
-"""The main job, and the 15 points of the paper's Table II on every core, against the release."""
+"""The main job, and the 15 points of the paper's Table II on every core, against release 1.0.0."""
 
 from __future__ import annotations
 
+import json
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import ccuc
-from benchmarks.processes import checked, median_run
+from benchmarks.processes import measure, middle_runs, time_python
 
 if TYPE_CHECKING:
     import pandas as pd
 
-TIMES = ("seconds", "cpu_seconds")
 
-
-def main_job() -> dict[str, Any]:
+def main_job(*, release: bool) -> dict[str, Any]:
+    """``ccuc run``, to its written report. It ends with an error if the check fails."""
     with TemporaryDirectory() as folder:
-        return checked(ccuc.run_study("ieee57", out=Path(folder) / "result").schedule)
+        command = ["-m", "ccuc", "run", "ieee57", "--json", "--out", str(Path(folder) / "result")]
+        printed, usage = time_python(command, release=release)
+    return {"cost": round(json.loads(printed)["total_cost"], 2)} | usage
 
 
 def feasibility_table(shares: list[float]) -> dict[str, Any]:
@@ -36,10 +39,11 @@ def run() -> pd.DataFrame:
 
     from ccuc.papers.chance_constrained.runs import SHARES
 
+    jobs = {"main job": main_job, "Table II": partial(measure, feasibility_table, list(SHARES))}
     rows = []
-    for job, *arguments in ((main_job,), (feasibility_table, list(SHARES))):
-        before, now = (median_run(job, *arguments, release=side) for side in (True, False))
-        ratios = {f"{key}_ratio": round(now[key] / before[key], 2) for key in TIMES}
-        rows += [{"job": job.__name__, "code": "release"} | before]
-        rows += [{"job": job.__name__, "code": "checkout"} | now | ratios]
+    for name, job in jobs.items():
+        before, now = middle_runs(partial(job, release=True), partial(job, release=False))
+        ratio = round(now["seconds"] / before["seconds"], 2)
+        rows += [{"job": name, "code": "release"} | before]
+        rows += [{"job": name, "code": "checkout"} | now | {"of_release": ratio}]
     return pd.DataFrame(rows)

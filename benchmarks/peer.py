@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from itertools import cycle
 from pathlib import Path
@@ -18,6 +19,8 @@ SEED = 0
 """It draws the four ca instances."""
 GAPS = (0.01, 0.001)
 TIME_LIMIT = 240
+AT_ONCE = 2
+"""Instances that are solved side by side, each on one thread."""
 
 
 def instances() -> dict[str, str]:
@@ -47,19 +50,25 @@ def with_egret(instance: str, gap: float, time_limit: float) -> dict[str, Any]:
     solver = Highs()
     solver.config.mip_gap, solver.config.time_limit = gap, time_limit
     solver.highs_options = {"threads": 1}
+    solver.config.load_solution = False  # Loading is an error where none was found in time.
     found = solver.solve(model)
     cost, bound = found.best_feasible_objective, found.best_objective_bound
+    if cost is None:
+        return {"cost": None, "gap": None}
+    found.solution_loader.load_vars()
     return {"cost": round(cost, 2), "gap": round(1 - bound / cost, 5)}
 
 
 def run() -> pd.DataFrame:
     import pandas as pd
 
+    # The long solves go first, so that no core is left idle at the end.
+    jobs = [(name, half, gap) for gap in sorted(GAPS) for name, half in instances().items()]
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        rows = pd.DataFrame(pool.map(lambda job: _both(*job), jobs))
     tables = []
     for gap in GAPS:
-        table = pd.DataFrame(
-            _both(name, gap) | {"half": half} for name, half in instances().items()
-        )
+        table = rows[rows.gap_asked == gap]
         parts = {"all": table} | dict(list(table.groupby("half")))
         means = pd.DataFrame(
             {"instance": "geometric mean", "gap_asked": gap, "half": half}
@@ -70,12 +79,12 @@ def run() -> pd.DataFrame:
     return pd.concat(tables).round({"times_faster": 1})
 
 
-def _both(instance: str, gap: float) -> dict[str, Any]:
-    row: dict[str, Any] = {"instance": instance, "gap_asked": gap}
+def _both(instance: str, half: str, gap: float) -> dict[str, Any]:
+    row: dict[str, Any] = {"instance": instance, "half": half, "gap_asked": gap}
     for name, solve in (("ccuc", with_ccuc), ("egret", with_egret)):
         figures = measure(solve, instance, gap, TIME_LIMIT)
-        row |= {f"{name}_{key}": figures[key] for key in ("cpu_seconds", "cost", "gap")}
-    return row | {"times_faster": row["egret_cpu_seconds"] / row["ccuc_cpu_seconds"]}
+        row |= {f"{name}_{key}": figures[key] for key in ("seconds", "cost", "gap")}
+    return row | {"times_faster": row["egret_seconds"] / row["ccuc_seconds"]}
 
 
 def _folder() -> Path:

@@ -42,7 +42,7 @@ def measure(
 ) -> dict[str, Any]:
     """Call ``function`` in a fresh process. Its figures gain the process's time and memory.
 
-    With ``release``, it runs on the last release in place of this checkout.
+    With ``release``, it runs on release 1.0.0 in place of this checkout.
     """
     code = (
         f"import json; from {function.__module__} import {function.__name__} as function; "
@@ -56,12 +56,13 @@ def measure(
     return figures
 
 
-def median_run(
-    function: Callable[..., dict[str, Any]], *arguments: Any, release: bool = False
-) -> dict[str, Any]:
-    """The middle one of three runs, for a job so short that noise would show."""
-    runs = [measure(function, *arguments, release=release) for _ in range(3)]
-    return sorted(runs, key=lambda figures: figures["cpu_seconds"])[1]
+def middle_runs(*sides: Callable[[], dict[str, Any]], repeats: int = 5) -> list[dict[str, Any]]:
+    """Each side's run of median length. They take turns, so that a slow spell hits them all."""
+    rounds = [[side() for side in sides] for _ in range(repeats)]
+    return [
+        sorted(runs, key=lambda figures: figures["seconds"])[repeats // 2]
+        for runs in zip(*rounds, strict=True)
+    ]
 
 
 def checked(schedule: ccuc.Schedule) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The last release, taken out of git, so that both sides of a ratio are timed in one run."""
+"""Release 1.0.0, taken out of git, so that both sides of a ratio are timed in one run."""
 
 import atexit
 import compileall

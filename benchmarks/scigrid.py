@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import os
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from benchmarks.processes import checked, median_run
+from benchmarks.processes import checked, measure, middle_runs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,10 +35,11 @@ def run() -> pd.DataFrame:
 
     if not (path := os.environ.get(VARIABLE)):
         return pd.DataFrame([{"skipped": f"set {VARIABLE} to PyPSA's example scigrid-de"}])
-    ours, theirs = (median_run(solve, os.path.realpath(path)) for solve in (with_ccuc, with_pypsa))
+    sides = (partial(measure, solve, os.path.realpath(path)) for solve in (with_ccuc, with_pypsa))
+    ours, theirs = middle_runs(*sides)
     if not math.isclose(ours["cost"], theirs["cost"], rel_tol=1e-6):
         raise RuntimeError(f"the optima differ: {ours['cost']} and {theirs['cost']}")
-    faster = round(theirs["cpu_seconds"] / ours["cpu_seconds"], 2)
+    faster = round(theirs["seconds"] / ours["seconds"], 2)
     return pd.DataFrame(
         [{"tool": "ccuc", "times_faster": faster} | ours, {"tool": "PyPSA"} | theirs]
     )
