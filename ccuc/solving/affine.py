@@ -74,7 +74,10 @@ class AffineReader:
     def read(self, node: cp.Expression) -> Affine:
         """The coefficients, or ``NotPlainError``."""
         if id(node) not in self._known:
-            self._known[id(node)] = node, self._by_kind(node)
+            try:
+                self._known[id(node)] = node, self._by_kind(node)
+            except RecursionError:  # cvxpy's compiler needs fewer frames for each level of a tree.
+                raise NotPlainError from None
         return self._known[id(node)][1]
 
     def _by_kind(self, node: cp.Expression) -> Affine:

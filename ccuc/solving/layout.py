@@ -14,6 +14,7 @@ from ccuc.errors import InputError
 from ccuc.solving.affine import AffineReader, NotPlainError, positions, stacked
 from ccuc.solving.program import Program
 
+_PLAIN = ("bounds", "integer")
 _NOT_LINEAR = (
     "an added constraint or cost is not linear or convex piecewise-linear; "
     "for a quadratic cost, add a ccuc.SquareCost"
@@ -89,13 +90,12 @@ def lay_out_by_cvxpy(problem: cp.Problem) -> Layout:
 
 def _domain(variable: cp.Variable) -> tuple[np.ndarray, ...]:
     """Each entry's lower and upper bound, and whether it is whole, in the order of the columns."""
-    attributes = {name for name, value in variable.attributes.items() if value}
-    parts = (*(variable.bounds or (-np.inf, np.inf)), variable.attributes["integer"])
-    if attributes - {"bounds", "integer"} or not all(
-        isinstance(part, np.ndarray | float | int) for part in parts
-    ):
+    bounds, whole = variable.bounds or (-np.inf, np.inf), variable.attributes["integer"]
+    others = [flag for name, flag in variable.attributes.items() if name not in _PLAIN]
+    numeric = all(isinstance(bound, np.ndarray | float | int) for bound in bounds)
+    if not (numeric and isinstance(whole, bool) and all(flag is False for flag in others)):
         raise NotPlainError
-    return tuple(np.broadcast_to(part, variable.shape).ravel("F") for part in parts)
+    return tuple(np.broadcast_to(part, variable.shape).ravel("F") for part in (*bounds, whole))
 
 
 def _spans(parts: Sequence[cp.Variable | cp.Constraint]) -> dict[int, range]:

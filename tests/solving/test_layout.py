@@ -10,7 +10,7 @@ from scipy import sparse
 import ccuc
 from ccuc.formulations.model import Assembled
 from ccuc.solving import compiling
-from ccuc.solving.affine import NotPlainError
+from ccuc.solving.affine import AffineReader, NotPlainError
 from ccuc.solving.layout import lay_out, lay_out_by_cvxpy, lay_out_directly
 from tests.systems import fleet, meshed
 
@@ -93,3 +93,11 @@ def test_all_else_is_left_to_cvxpy(constraint):
     x = cp.Variable(2)
     with pytest.raises(NotPlainError):
         lay_out_directly(cp.Problem(cp.Minimize(cp.sum(x)), [constraint(x)]))
+
+
+def test_a_tree_too_deep_to_read_is_left_to_cvxpy():
+    x = level = cp.Variable()
+    for _ in range(300):
+        level = 0.5 * level + x
+    with pytest.raises(NotPlainError):
+        AffineReader({x.id: 0}, 1).read(level)
