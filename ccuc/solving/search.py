@@ -28,8 +28,11 @@ from ccuc.solving.tree import Tree
 
 _TINY = 100
 """With no more integer decisions than this, a proof of the optimum costs next to nothing."""
-_MANY = 1_000
-"""With more decisions, rounding on the relaxation's basis is quicker than a small MILP."""
+_MANY = 2_000
+"""With more decisions, rounding on the relaxation's basis is quicker than a small MILP.
+
+With fewer it gains little, and would move stored studies to another schedule within their gap.
+"""
 _HUGE = 15_000
 """With more integer decisions, a large problem's whole relaxation is avoided if it can be."""
 _WIDE_GAP = 0.005

@@ -27,7 +27,7 @@ def test_the_cost_and_the_bound_enclose_the_optimum(monkeypatch, caplog, seed, g
 
 def test_rounding_alone_commits_a_large_fleet(caplog):
     with caplog.at_level(logging.INFO, "ccuc"):
-        schedule = ccuc.solve_deterministic(fleet(60, 24), solver=ccuc.Solver(gap=0.01))
+        schedule = ccuc.solve_deterministic(fleet(90, 24), solver=ccuc.Solver(gap=0.01))
     assert "rounded" in caplog.text
     assert "left free" not in caplog.text
     assert schedule.status == "optimal"
