@@ -20,7 +20,7 @@ def six_bus() -> tuple[ccuc.System, ccuc.Scenarios, float]:
 
 def ieee118() -> tuple[ccuc.System, ccuc.Scenarios, float]:
     """The first problem of the hourly demand response paper's Table V."""
-    study = Ieee118(quick=False)
+    study = Ieee118(ccuc.read_study("ieee118"), quick=False)
     problem = study.run(study.many)
     return problem.system, problem.scenarios, problem.gap
 
