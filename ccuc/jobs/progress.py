@@ -11,7 +11,7 @@ from importlib.util import find_spec
 @contextmanager
 def progress_bar(label: str, total: int, *, shown: bool) -> Iterator[Callable[[], None]]:
     """Yield a function to call once for each of ``total`` finished steps."""
-    from rich.console import Console  # Rich is slow to import, and many runs show no bar.
+    from rich.console import Console  # Slow to import, and a single run has no jobs to count.
     from rich.progress import (
         BarColumn,
         MofNCompleteColumn,

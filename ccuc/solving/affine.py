@@ -23,6 +23,8 @@ from cvxpy.atoms.affine.unary_operators import NegExpression
 from cvxpy.atoms.affine.vstack import Vstack
 from scipy import sparse
 
+from ccuc.blocks.algebra import entries
+
 
 class NotPlainError(Exception):
     """The expression needs cvxpy's own compiler."""
@@ -83,9 +85,9 @@ class AffineReader:
     def _by_kind(self, node: cp.Expression) -> Affine:
         if isinstance(node, cp.Variable):
             columns = positions(self._first_column[node.id], node.shape).ravel()
-            return Affine(_one_a_row(columns, self._width), np.zeros(node.size))
+            return Affine(entries(columns, 1, self._width), np.zeros(node.size))
         if node.is_constant():
-            return Affine(sparse.csr_array((node.size, self._width)), _entries(node, node.shape))
+            return Affine(sparse.csr_array((node.size, self._width)), _flat_value(node, node.shape))
         if type(node) not in _READERS:
             raise NotPlainError
         return _READERS[type(node)](self, node)
@@ -107,11 +109,11 @@ class AffineReader:
 
     def _multiplied(self, node: cp.Expression) -> Affine:
         factor, operand = node.args if node.args[0].is_constant() else node.args[::-1]
-        return self._broadcast(operand, node.shape).scaled(_entries(factor, node.shape))
+        return self._broadcast(operand, node.shape).scaled(_flat_value(factor, node.shape))
 
     def _divided(self, node: cp.Expression) -> Affine:
         operand, divisor = node.args
-        return self._broadcast(operand, node.shape).scaled(1 / _entries(divisor, node.shape))
+        return self._broadcast(operand, node.shape).scaled(1 / _flat_value(divisor, node.shape))
 
     def _matrix_product(self, node: cp.Expression) -> Affine:
         """Row by row, A·X has the coefficients (A ⊗ I)·X, and X·A has (I ⊗ Aᵀ)·X."""
@@ -130,7 +132,7 @@ class AffineReader:
         [operand] = node.args
         kept = np.zeros(operand.shape, bool).sum(axis=node.axis, keepdims=True).shape
         target = np.broadcast_to(np.arange(node.size).reshape(kept), operand.shape).ravel()
-        return self.read(operand).mixed(_one_a_row(target, node.size).T.tocsr())
+        return self.read(operand).mixed(entries(target, 1, node.size).T.tocsr())
 
     def _rearranged(self, node: cp.Expression) -> Affine:
         """Applied to the numbers of its arguments' entries, the atom shows where each goes."""
@@ -163,17 +165,11 @@ def _value(node: cp.Expression) -> np.ndarray | sparse.sparray:
     return value if sparse.issparse(value) else np.asarray(value, float)
 
 
-def _entries(node: cp.Expression, shape: tuple[int, ...]) -> np.ndarray:
+def _flat_value(node: cp.Expression, shape: tuple[int, ...]) -> np.ndarray:
     """A constant's value, broadcast to a shape and flattened."""
     value = _value(node)
     dense = value if isinstance(value, np.ndarray) else value.toarray()
     return np.broadcast_to(dense, shape).ravel()
-
-
-def _one_a_row(columns: np.ndarray, width: int) -> sparse.csr_array:
-    """The matrix with a 1 in each row, at these columns."""
-    count = len(columns)
-    return sparse.csr_array((np.ones(count), columns, np.arange(count + 1)), (count, width))
 
 
 def _on_each_column(factor: sparse.csr_array, columns: int) -> sparse.csr_array:
